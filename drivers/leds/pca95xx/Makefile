@@ -1,0 +1,10 @@
+# SPDX-License-Identifier: GPL-2.0-only
+
+obj-$(CONFIG_LEDS_PCA95XX)	+= leds-pca95xx.o
+
+leds-pca95xx-y			:= chip.o timing.o soft.o wish.o plan.o order.o
+leds-pca95xx-y			+= regs.o engine.o node.o led.o reset.o debugfs.o core.o
+leds-pca95xx-$(CONFIG_GPIOLIB)	+= gpio.o
+
+# define_trace.h includes trace.h.
+CFLAGS_engine.o			:= -I$(src)

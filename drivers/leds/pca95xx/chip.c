@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The parts, and what their registers mean. */
+
+#include <linux/time64.h>
+
+#include "chip.h"
+
+const struct pca95xx_part pca95xx_parts[PCA95XX_MODELS] = {
+	/*		  name		 pins	Hz   addresses */
+	[PCA9530] =	{ "pca9530",	 2,	152, 0x60, 0x61, .dimmer = true },
+	[PCA9531] =	{ "pca9531",	 8,	152, 0x60, 0x67, .dimmer = true },
+	[PCA9532] =	{ "pca9532",	 16,	152, 0x60, 0x67, .dimmer = true },
+	[PCA9533] =	{ "pca9533",	 4,	152, 0x62, 0x63, .dimmer = true },
+	[PCA9550] =	{ "pca9550",	 2,	44,  0x60, 0x61, .dimmer = false },
+	[PCA9551] =	{ "pca9551",	 8,	38,  0x60, 0x67, .dimmer = false },
+	[PCA9552] =	{ "pca9552",	 16,	44,  0x60, 0x67, .dimmer = false },
+	[PCA9553] =	{ "pca9553",	 4,	44,  0x62, 0x63, .dimmer = false },
+	[IBM_PCA9552] =	{ "ibm-pca9552", 16,	44,  0x30, 0x37, .single_writes = true },
+};
+
+#define PCA95XX_SEL_MASK	3
+#define PCA95XX_SEL_GEN		2
+#define PCA95XX_SEL_SHIFT(pin)	(2 * ((pin) % 4))
+
+u32 pca95xx_nominal_base_ns(const struct pca95xx_part *part)
+{
+	return DIV_ROUND_CLOSEST(NSEC_PER_SEC, part->clock_hz);
+}
+
+static u8 pca95xx_selector_on(const struct pca95xx_part *part)
+{
+	return part->dimmer ? 1 : 0;
+}
+
+enum pca95xx_source pca95xx_get_source(const struct pca95xx_part *part,
+				       const struct pca95xx_image *image, unsigned int pin)
+{
+	u8 selector = image->reg[PCA95XX_LS(pin)] >> PCA95XX_SEL_SHIFT(pin) & PCA95XX_SEL_MASK;
+
+	if (selector >= PCA95XX_SEL_GEN)
+		return selector - PCA95XX_SEL_GEN;
+
+	return selector == pca95xx_selector_on(part) ? PCA95XX_SRC_ON : PCA95XX_SRC_OFF;
+}
+
+void pca95xx_set_source(const struct pca95xx_part *part, struct pca95xx_image *image,
+			unsigned int pin, enum pca95xx_source source)
+{
+	u8 *reg = &image->reg[PCA95XX_LS(pin)];
+	u8 selector;
+
+	if (source == PCA95XX_SRC_ON)
+		selector = pca95xx_selector_on(part);
+	else if (source == PCA95XX_SRC_OFF)
+		selector = !pca95xx_selector_on(part);
+	else
+		selector = PCA95XX_SEL_GEN + source;
+
+	*reg &= ~(PCA95XX_SEL_MASK << PCA95XX_SEL_SHIFT(pin));
+	*reg |= selector << PCA95XX_SEL_SHIFT(pin);
+}
+
+unsigned long pca95xx_source_pins(const struct pca95xx_part *part,
+				  const struct pca95xx_image *image, enum pca95xx_source source)
+{
+	unsigned long pins = 0;
+
+	for (unsigned int pin = 0; pin < part->pins; pin++)
+		if (pca95xx_get_source(part, image, pin) == source)
+			pins |= BIT(pin);
+
+	return pins;
+}
+
+/* A dimmer's PWM register counts the lit time, a blinker's the dark time. */
+static unsigned int pca95xx_flip_duty(const struct pca95xx_part *part, unsigned int value)
+{
+	return part->dimmer ? value : PCA95XX_ON - value;
+}
+
+u32 pca95xx_source_wave(const struct pca95xx_part *part, const struct pca95xx_image *image,
+			enum pca95xx_source source)
+{
+	unsigned int duty;
+
+	if (source >= PCA95XX_GENS)
+		return source == PCA95XX_SRC_ON ? PCA95XX_ON : PCA95XX_OFF;
+
+	duty = pca95xx_flip_duty(part, image->reg[PCA95XX_PWM(source)]);
+	if (duty == PCA95XX_OFF || duty == PCA95XX_ON)
+		return duty;
+
+	return PCA95XX_WAVE(image->reg[PCA95XX_PSC(source)], duty);
+}
+
+u32 pca95xx_pin_wave(const struct pca95xx_part *part, const struct pca95xx_image *image,
+		     unsigned int pin)
+{
+	return pca95xx_source_wave(part, image, pca95xx_get_source(part, image, pin));
+}
+
+/* The wave's duty must be from 1 to 255, which both families can show. */
+void pca95xx_tune(const struct pca95xx_part *part, struct pca95xx_image *image,
+		  unsigned int gen, u32 wave)
+{
+	image->reg[PCA95XX_PSC(gen)] = PCA95XX_WAVE_PSC(wave);
+	image->reg[PCA95XX_PWM(gen)] = pca95xx_flip_duty(part, PCA95XX_WAVE_DUTY(wave));
+}

@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* NXP PCA955x LED blinkers and PCA953x LED dimmers: probe, removal and power management. */
+
+#include <linux/debugfs.h>
+#include <linux/mod_devicetable.h>
+#include <linux/module.h>
+#include <linux/pm.h>
+#include <linux/regulator/consumer.h>
+
+#include "compat.h"
+#include "pca95xx.h"
+
+/**
+ * struct pca95xx - one bound chip
+ * @engine: its state
+ * @retain_shutdown: the pins of LEDs that go on after unbind and shutdown
+ * @retain_suspended: and of those that go on during suspend
+ * @debugfs: its file
+ */
+struct pca95xx {
+	struct pca95xx_engine engine;
+	unsigned long retain_shutdown;
+	unsigned long retain_suspended;
+	struct dentry *debugfs;
+};
+
+static struct dentry *pca95xx_debugfs_dir;
+
+static int pca95xx_power_up(struct device *dev)
+{
+	int ret;
+
+	ret = devm_regulator_get_enable_optional(dev, "vdd");
+	if (ret && ret != -ENODEV)
+		return dev_err_probe(dev, ret, "cannot enable vdd\n");
+
+	ret = pca95xx_reset_release(dev);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot release RESET\n");
+
+	return 0;
+}
+
+static int pca95xx_register(struct pca95xx *chip, const struct pca95xx_board *board)
+{
+	int ret;
+
+	for (unsigned int i = 0; i < board->count; i++) {
+		if (board->node[i].retain_shutdown)
+			chip->retain_shutdown |= board->node[i].pins;
+		if (board->node[i].retain_suspended)
+			chip->retain_suspended |= board->node[i].pins;
+	}
+
+	ret = pca95xx_leds_register(&chip->engine, board);
+	if (ret)
+		return ret;
+
+	return pca95xx_gpio_register(&chip->engine, board);
+}
+
+static int pca95xx_probe(struct i2c_client *client)
+{
+	const struct pca95xx_part *part = i2c_get_match_data(client);
+	struct device *dev = &client->dev;
+	struct pca95xx_board *board;
+	struct pca95xx *chip;
+	int ret;
+
+	if (!part)
+		return -ENODEV;
+
+	chip = devm_kzalloc(dev, sizeof(*chip), GFP_KERNEL);
+	if (!chip)
+		return -ENOMEM;
+	i2c_set_clientdata(client, chip);
+
+	ret = pca95xx_power_up(dev);
+	if (ret)
+		return ret;
+
+	/* Only a warning, because there are address translators. */
+	if (client->addr < part->first_addr || client->addr > part->last_addr)
+		dev_warn(dev, "unusual address: a %s is at 0x%02x to 0x%02x\n", part->name,
+			 part->first_addr, part->last_addr);
+
+	ret = pca95xx_engine_init(&chip->engine, client, part, pca95xx_read_base_ns(dev, part));
+	if (ret)
+		return ret;
+
+	board = pca95xx_board_get(client, part);
+	if (!board)
+		return -ENOMEM;
+
+	ret = pca95xx_register(chip, board);
+	pca95xx_board_put(board);
+	if (ret)
+		return ret;
+
+	/* Nothing can fail from here on, so a failed probe has changed no LED. */
+	pca95xx_engine_start(&chip->engine);
+	chip->debugfs = pca95xx_debugfs_create(&chip->engine, pca95xx_debugfs_dir);
+
+	return 0;
+}
+
+static void pca95xx_shutdown(struct i2c_client *client)
+{
+	struct pca95xx *chip = i2c_get_clientdata(client);
+
+	pca95xx_engine_stop(&chip->engine, chip->retain_shutdown);
+}
+
+/* The LEDs are unregistered after this, so their triggers' parting 0 reaches no pin. */
+static void pca95xx_remove(struct i2c_client *client)
+{
+	struct pca95xx *chip = i2c_get_clientdata(client);
+
+	debugfs_remove(chip->debugfs);
+	pca95xx_shutdown(client);
+}
+
+/* LED_CORE_SUSPENDRESUME would restore a blinking LED as a steady one. */
+static int pca95xx_suspend(struct device *dev)
+{
+	struct pca95xx *chip = dev_get_drvdata(dev);
+
+	pca95xx_engine_stop(&chip->engine, chip->retain_suspended);
+
+	return 0;
+}
+
+static int pca95xx_resume(struct device *dev)
+{
+	struct pca95xx *chip = dev_get_drvdata(dev);
+
+	pca95xx_engine_resume(&chip->engine);
+
+	return 0;
+}
+
+static DEFINE_SIMPLE_DEV_PM_OPS(pca95xx_pm_ops, pca95xx_suspend, pca95xx_resume);
+
+static const struct i2c_device_id pca95xx_i2c_ids[] = {
+	{ .name = "pca9530", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9530] },
+	{ .name = "pca9531", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9531] },
+	{ .name = "pca9532", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9532] },
+	{ .name = "pca9533", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9533] },
+	{ .name = "pca9550", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9550] },
+	{ .name = "pca9551", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9551] },
+	{ .name = "pca9552", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9552] },
+	{ .name = "pca9553", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9553] },
+	{ .name = "ibm-pca9552", .driver_data = (kernel_ulong_t)&pca95xx_parts[IBM_PCA9552] },
+	{ }
+};
+MODULE_DEVICE_TABLE(i2c, pca95xx_i2c_ids);
+
+static const struct of_device_id pca95xx_of_ids[] = {
+	{ .compatible = "nxp,pca9530", .data = &pca95xx_parts[PCA9530] },
+	{ .compatible = "nxp,pca9531", .data = &pca95xx_parts[PCA9531] },
+	{ .compatible = "nxp,pca9532", .data = &pca95xx_parts[PCA9532] },
+	{ .compatible = "nxp,pca9533", .data = &pca95xx_parts[PCA9533] },
+	{ .compatible = "nxp,pca9550", .data = &pca95xx_parts[PCA9550] },
+	{ .compatible = "nxp,pca9551", .data = &pca95xx_parts[PCA9551] },
+	{ .compatible = "nxp,pca9552", .data = &pca95xx_parts[PCA9552] },
+	{ .compatible = "nxp,pca9553", .data = &pca95xx_parts[PCA9553] },
+	{ .compatible = "ibm,pca9552", .data = &pca95xx_parts[IBM_PCA9552] },
+	{ }
+};
+MODULE_DEVICE_TABLE(of, pca95xx_of_ids);
+
+static struct i2c_driver pca95xx_driver = {
+	.driver = {
+		.name = "leds-pca95xx",
+		.of_match_table = pca95xx_of_ids,
+		.pm = pm_sleep_ptr(&pca95xx_pm_ops),
+	},
+	.PCA95XX_PROBE = pca95xx_probe,
+	.remove = pca95xx_remove,
+	.shutdown = pca95xx_shutdown,
+	.id_table = pca95xx_i2c_ids,
+};
+
+static int __init pca95xx_init(void)
+{
+	int ret;
+
+	pca95xx_debugfs_dir = debugfs_create_dir(pca95xx_driver.driver.name, NULL);
+	ret = i2c_add_driver(&pca95xx_driver);
+	if (ret)
+		debugfs_remove(pca95xx_debugfs_dir);
+
+	return ret;
+}
+module_init(pca95xx_init);
+
+static void __exit pca95xx_exit(void)
+{
+	i2c_del_driver(&pca95xx_driver);
+	debugfs_remove(pca95xx_debugfs_dir);
+}
+module_exit(pca95xx_exit);
+
+MODULE_AUTHOR("The leds-pca95xx project");
+MODULE_DESCRIPTION("NXP PCA955x LED blinker and PCA953x LED dimmer driver");
+MODULE_LICENSE("GPL");

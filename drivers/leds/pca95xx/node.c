@@ -1,0 +1,342 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What the firmware's child nodes say about a chip's pins. */
+
+#include <linux/leds.h>
+#include <linux/of.h>
+#include <linux/property.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+#include <uapi/linux/gpio.h>
+#include <uapi/linux/uleds.h>
+
+#include "node.h"
+#include "timing.h"
+
+/* Values of "type". A dimmer's 2 is a beeper in the older form, and its GPIO is 3. */
+#define PCA95XX_TYPE_BEEPER		2
+#define PCA95XX_TYPE_DIMMER_GPIO	3
+
+/**
+ * struct pca95xx_parser - the state of a walk over the children
+ * @client: the chip
+ * @part: its kind
+ * @board: the result
+ * @used: the pins of the good nodes so far
+ * @position: the number of children before this one, hogs aside
+ * @any_reg: at least one child has a reg
+ */
+struct pca95xx_parser {
+	struct i2c_client *client;
+	const struct pca95xx_part *part;
+	struct pca95xx_board *board;
+	unsigned long used;
+	unsigned int position;
+	bool any_reg;
+};
+
+static __printf(3, 4) int pca95xx_reject(struct pca95xx_parser *parser,
+					 struct fwnode_handle *fwnode, const char *fmt, ...)
+{
+	struct va_format vaf = { .fmt = fmt };
+	va_list args;
+
+	va_start(args, fmt);
+	vaf.va = &args;
+	dev_warn(&parser->client->dev, "skipping %pfw: %pV\n", fwnode, &vaf);
+	va_end(args);
+
+	return -EINVAL;
+}
+
+/* A device tree would give the first cell of a longer property without complaint. */
+static int pca95xx_read_cell(struct fwnode_handle *fwnode, const char *name, u32 *value)
+{
+	if (is_of_node(fwnode) && fwnode_property_count_u8(fwnode, name) != sizeof(u32))
+		return -EINVAL;
+
+	return fwnode_property_read_u32(fwnode, name, value);
+}
+
+/* This and the next leave @value alone if the property is absent. */
+static int pca95xx_parse_u32(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+			     const char *name, u32 *value)
+{
+	if (fwnode_property_present(fwnode, name) && pca95xx_read_cell(fwnode, name, value))
+		return pca95xx_reject(parser, fwnode, "%s is not one 32-bit cell", name);
+
+	return 0;
+}
+
+static int pca95xx_parse_string(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+				const char *name, const char **value)
+{
+	if (fwnode_property_present(fwnode, name) &&
+	    fwnode_property_read_string(fwnode, name, value))
+		return pca95xx_reject(parser, fwnode, "%s is not a string", name);
+
+	return 0;
+}
+
+/* Add a node's pin to @pins and return its number. */
+static int pca95xx_parse_pin(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+			     bool by_position, unsigned long *pins)
+{
+	u32 pin = parser->position;
+
+	if (!by_position && !fwnode_property_present(fwnode, "reg"))
+		return pca95xx_reject(parser, fwnode, "reg is missing");
+	if (pca95xx_parse_u32(parser, fwnode, "reg", &pin))
+		return -EINVAL;
+	if (pin >= parser->part->pins)
+		return pca95xx_reject(parser, fwnode, "%s %u is beyond the last pin, %u",
+				      by_position ? "position" : "reg", pin,
+				      parser->part->pins - 1);
+	if ((parser->used | *pins) & BIT(pin))
+		return pca95xx_reject(parser, fwnode, "pin %u is already taken", pin);
+
+	*pins |= BIT(pin);
+
+	return pin;
+}
+
+static int pca95xx_parse_color(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+			       u32 *color)
+{
+	if (pca95xx_parse_u32(parser, fwnode, "color", color))
+		return -EINVAL;
+	if (*color >= LED_COLOR_ID_MAX)
+		return pca95xx_reject(parser, fwnode, "color %u is unknown", *color);
+
+	return 0;
+}
+
+static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+				 unsigned long *pins)
+{
+	int pin = pca95xx_parse_pin(parser, fwnode, false, pins);
+
+	if (pin < 0)
+		return pin;
+	if (!fwnode_property_present(fwnode, "color"))
+		return pca95xx_reject(parser, fwnode, "color is missing");
+
+	parser->board->intensity[pin] = 0;
+
+	return pca95xx_parse_color(parser, fwnode, &parser->board->color[pin]) ?:
+	       pca95xx_parse_u32(parser, fwnode, "default-intensity",
+				 &parser->board->intensity[pin]);
+}
+
+/* Returns the lowest pin. */
+static int pca95xx_parse_channels(struct pca95xx_parser *parser, struct pca95xx_node *node)
+{
+	struct fwnode_handle *child;
+	unsigned long own = 0;
+	int reg;
+
+	if (!IS_REACHABLE(CONFIG_LEDS_CLASS_MULTICOLOR))
+		return pca95xx_reject(parser, node->fwnode,
+				      "the kernel lacks CONFIG_LEDS_CLASS_MULTICOLOR");
+
+	reg = pca95xx_parse_pin(parser, node->fwnode, false, &own);
+	if (reg < 0)
+		return reg;
+
+	fwnode_for_each_available_child_node(node->fwnode, child) {
+		if (pca95xx_parse_channel(parser, child, &node->pins)) {
+			fwnode_handle_put(child);
+			return -EINVAL;
+		}
+	}
+
+	if (!node->pins)
+		return pca95xx_reject(parser, node->fwnode, "it has no channels");
+	if (reg != __ffs(node->pins))
+		return pca95xx_reject(parser, node->fwnode, "reg %d is not its lowest pin", reg);
+
+	return reg;
+}
+
+static int pca95xx_parse_type(struct pca95xx_parser *parser, struct pca95xx_node *node,
+			      bool by_position)
+{
+	u32 type = by_position ? PCA95XX_NODE_NONE : PCA95XX_NODE_LED;
+
+	if (pca95xx_parse_u32(parser, node->fwnode, "type", &type))
+		return -EINVAL;
+	if (by_position && type == PCA95XX_TYPE_BEEPER)
+		return pca95xx_reject(parser, node->fwnode, "the N2100 beeper is not supported");
+	if (parser->part->dimmer && type == PCA95XX_TYPE_DIMMER_GPIO)
+		type = PCA95XX_NODE_GPIO;
+	if (type > PCA95XX_NODE_GPIO)
+		return pca95xx_reject(parser, node->fwnode, "type %u is unknown", type);
+
+	node->type = type;
+
+	return 0;
+}
+
+static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node *node)
+{
+	static const char * const states[] = {
+		[PCA95XX_STATE_OFF] = "off",
+		[PCA95XX_STATE_ON] = "on",
+		[PCA95XX_STATE_KEEP] = "keep",
+	};
+	struct fwnode_handle *fwnode = node->fwnode;
+	const char *state = states[PCA95XX_STATE_OFF];
+	u32 max_level = PCA95XX_FULL, color = 0;
+	int index;
+
+	if (pca95xx_parse_string(parser, fwnode, "default-state", &state) ||
+	    pca95xx_parse_string(parser, fwnode, "linux,default-trigger", &node->trigger) ||
+	    pca95xx_parse_u32(parser, fwnode, "max-brightness", &max_level) ||
+	    pca95xx_parse_color(parser, fwnode, &color))
+		return -EINVAL;
+
+	index = match_string(states, ARRAY_SIZE(states), state);
+	if (index < 0)
+		return pca95xx_reject(parser, fwnode, "default-state \"%s\" is unknown", state);
+	if (!max_level)
+		return pca95xx_reject(parser, fwnode, "max-brightness is 0");
+
+	node->state = index;
+	node->max_level = min_t(u32, max_level, PCA95XX_FULL);
+	node->retain_shutdown = fwnode_property_present(fwnode, "retain-state-shutdown");
+	node->retain_suspended = fwnode_property_present(fwnode, "retain-state-suspended");
+
+	return 0;
+}
+
+static int pca95xx_parse_name(struct pca95xx_parser *parser, struct pca95xx_node *node,
+			      bool by_position)
+{
+	struct i2c_client *client = parser->client;
+	bool led = node->type == PCA95XX_NODE_LED;
+	size_t room = led ? LED_MAX_NAME_SIZE - 1 : GPIO_MAX_NAME_SIZE - 1;
+	const char *label = NULL;
+
+	if (led && !parser->part->dimmer)
+		room -= strlen(PCA95XX_BLINKER_PREFIX ":");
+
+	if (pca95xx_parse_string(parser, node->fwnode, "label", &label))
+		return -EINVAL;
+	if (label && strlen(label) > room)
+		return pca95xx_reject(parser, node->fwnode, "label is longer than %zu bytes", room);
+
+	if (label && !*label) {
+		/* An overlay cannot compose a string, and may be loaded for two chips. */
+		node->name = devm_kasprintf(&client->dev, GFP_KERNEL, "%s-%d-%02x-pin%u",
+					    parser->part->name, client->adapter->nr, client->addr,
+					    node->first);
+	} else if (led && by_position && !label) {
+		/* The older form ignores color and function. */
+		const char *name = fwnode_get_name(node->fwnode);
+
+		node->name = devm_kasprintf(&client->dev, GFP_KERNEL, "%.*s",
+					    (int)strcspn(name, "@"), name);
+	} else {
+		node->name = led ? NULL : label;
+		return 0;
+	}
+
+	return node->name ? 0 : -ENOMEM;
+}
+
+static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node *node)
+{
+	struct fwnode_handle *fwnode = node->fwnode;
+	bool by_position;
+	int pin;
+
+	/*
+	 * The dimmers' older form has no reg, and a node means nothing without a
+	 * type. Among siblings with a reg, a node with neither is a mistake.
+	 */
+	by_position = parser->part->dimmer && !fwnode_property_present(fwnode, "reg") &&
+		      (!parser->any_reg || fwnode_property_present(fwnode, "type"));
+	node->multicolor = str_has_prefix(fwnode_get_name(fwnode) ?: "", "multi-led");
+
+	if (node->multicolor)
+		pin = pca95xx_parse_channels(parser, node);
+	else
+		pin = pca95xx_parse_pin(parser, fwnode, by_position, &node->pins);
+	if (pin < 0 || pca95xx_parse_type(parser, node, by_position))
+		return -EINVAL;
+
+	node->first = pin;
+	if (node->type == PCA95XX_NODE_NONE)
+		return 0;
+	if (node->type == PCA95XX_NODE_LED && pca95xx_parse_led(parser, node))
+		return -EINVAL;
+
+	return pca95xx_parse_name(parser, node, by_position);
+}
+
+/* Read the children. A bad one is logged and left out. Returns NULL if memory is short. */
+struct pca95xx_board *pca95xx_board_get(struct i2c_client *client,
+					const struct pca95xx_part *part)
+{
+	struct pca95xx_parser parser = { .client = client, .part = part };
+	struct fwnode_handle *child;
+
+	parser.board = kzalloc(sizeof(*parser.board), GFP_KERNEL);
+	if (!parser.board)
+		return NULL;
+
+	device_for_each_child_node(&client->dev, child)
+		parser.any_reg |= fwnode_property_present(child, "reg");
+
+	device_for_each_child_node(&client->dev, child) {
+		struct pca95xx_node node = { .fwnode = child };
+		int ret;
+
+		if (fwnode_property_present(child, "gpio-hog"))
+			continue;
+
+		ret = pca95xx_parse_node(&parser, &node);
+		if (ret == -ENOMEM) {
+			fwnode_handle_put(child);
+			pca95xx_board_put(parser.board);
+			return NULL;
+		}
+
+		/* Every good node has a pin of its own, so there is room for it. */
+		if (!ret) {
+			parser.used |= node.pins;
+			parser.board->node[parser.board->count++] = node;
+			fwnode_handle_get(child);
+		}
+		parser.position++;
+	}
+
+	return parser.board;
+}
+
+void pca95xx_board_put(struct pca95xx_board *board)
+{
+	for (unsigned int i = 0; i < board->count; i++)
+		fwnode_handle_put(board->node[i].fwnode);
+
+	kfree(board);
+}
+
+/* The generators' period at prescaler 0: the board's figure, or the datasheet's. */
+u32 pca95xx_read_base_ns(struct device *dev, const struct pca95xx_part *part)
+{
+	static const char name[] = "nxp,base-period-us";
+	u32 nominal = pca95xx_nominal_base_ns(part);
+	u32 low = nominal / 2 / NSEC_PER_USEC;
+	u32 high = nominal * 2 / NSEC_PER_USEC;
+	u32 us;
+
+	if (!device_property_present(dev, name))
+		return nominal;
+
+	if (pca95xx_read_cell(dev_fwnode(dev), name, &us) || us < low || us > high) {
+		dev_warn(dev, "ignoring %s: it must be one cell, from %u to %u\n", name, low, high);
+		return nominal;
+	}
+
+	return us * NSEC_PER_USEC;
+}

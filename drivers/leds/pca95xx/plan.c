@@ -1,0 +1,362 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * From wishes to a register image: who gets the two generators.
+ *
+ * In order of precedence, they go to spare pins that firmware left on one, to
+ * the oldest dim levels, and to the blinks with the most edges. Further dim
+ * levels borrow, and further blinks are emulated.
+ */
+
+#include <linux/bitmap.h>
+#include <linux/string.h>
+#include <linux/time64.h>
+
+#include "plan.h"
+#include "soft.h"
+
+/* A move that only saves traffic waits this long, so that passing states shake nobody. */
+#define PCA95XX_SETTLE_NS	(2ULL * NSEC_PER_SEC)
+
+/* From the easiest to take to the impossible. */
+enum pca95xx_role {
+	PCA95XX_FREE,
+	PCA95XX_BLINK,
+	PCA95XX_FIXED,
+};
+
+/**
+ * struct pca95xx_draft - a plan in the making
+ * @wishes: what is asked
+ * @image: the registers so far; the selectors are the last to change
+ * @want: for each pin, the wave that it could take from a generator, or 0
+ * @wave: for each generator, what it gives
+ * @role: and why
+ */
+struct pca95xx_draft {
+	const struct pca95xx_wishes *wishes;
+	struct pca95xx_image image;
+	u32 want[PCA95XX_MAX_PINS];
+	u32 wave[PCA95XX_GENS];
+	enum pca95xx_role role[PCA95XX_GENS];
+};
+
+static u32 pca95xx_wanted_wave(const struct pca95xx_wishes *wishes, unsigned int pin)
+{
+	const struct pca95xx_wish *wish = &wishes->pin[pin];
+
+	if (wish->duty != PCA95XX_ON)
+		return wish->duty;
+
+	return wishes->dimmed & BIT(pin) ? 0 : wish->blink.wave;
+}
+
+static unsigned long pca95xx_wanted_by(const struct pca95xx_draft *draft, u32 wave)
+{
+	unsigned long pins = 0;
+
+	for (unsigned int pin = 0; wave && pin < draft->wishes->part->pins; pin++)
+		if (draft->want[pin] == wave)
+			pins |= BIT(pin);
+
+	return pins;
+}
+
+static unsigned long pca95xx_gen_pins(const struct pca95xx_draft *draft, unsigned int gen)
+{
+	return pca95xx_source_pins(draft->wishes->part, &draft->image, gen);
+}
+
+/* The generator that serves a wave, or -1. */
+static int pca95xx_find_gen(const struct pca95xx_draft *draft, u32 wave)
+{
+	for (unsigned int gen = 0; gen < PCA95XX_GENS; gen++)
+		if (draft->role[gen] != PCA95XX_FREE && draft->wave[gen] == wave)
+			return gen;
+
+	return -1;
+}
+
+/* Whether @a costs more to emulate than @b or, at the floor, loses more by it. */
+static bool pca95xx_faster(const struct pca95xx_draft *draft, u32 a, u32 b)
+{
+	u64 period_a = pca95xx_soft_period(draft->wishes->base_ns,
+					   &(struct pca95xx_timing){ .wave = a });
+	u64 period_b = pca95xx_soft_period(draft->wishes->base_ns,
+					   &(struct pca95xx_timing){ .wave = b });
+
+	if (period_a != period_b)
+		return period_a < period_b;
+
+	return PCA95XX_WAVE_PSC(a) < PCA95XX_WAVE_PSC(b);
+}
+
+/* A measure of what must be written to put a wave on a generator. */
+static unsigned int pca95xx_retune_cost(const struct pca95xx_draft *draft, unsigned int gen,
+					u32 wave)
+{
+	unsigned long moved = pca95xx_gen_pins(draft, gen) ^ pca95xx_wanted_by(draft, wave);
+	u32 diff = draft->wave[gen] ^ wave;
+
+	return 2 * hweight_long(moved) + !!PCA95XX_WAVE_PSC(diff) + !!PCA95XX_WAVE_DUTY(diff);
+}
+
+/* The generator with the least to lose. */
+static unsigned int pca95xx_weaker_gen(const struct pca95xx_draft *draft, u32 wave)
+{
+	if (draft->role[0] != draft->role[1])
+		return draft->role[1] < draft->role[0];
+
+	if (draft->role[0] == PCA95XX_BLINK)
+		return pca95xx_faster(draft, draft->wave[0], draft->wave[1]);
+
+	return pca95xx_retune_cost(draft, 1, wave) < pca95xx_retune_cost(draft, 0, wave);
+}
+
+static void pca95xx_take_gen(struct pca95xx_draft *draft, unsigned int gen, u32 wave,
+			     enum pca95xx_role role)
+{
+	pca95xx_tune(draft->wishes->part, &draft->image, gen, wave);
+	draft->wave[gen] = wave;
+	draft->role[gen] = role;
+}
+
+/* Generators go on with what is still wanted. Of two that are alike, one will do. */
+static void pca95xx_keep_gens(struct pca95xx_draft *draft)
+{
+	for (unsigned int gen = 0; gen < PCA95XX_GENS; gen++) {
+		draft->wave[gen] = pca95xx_source_wave(draft->wishes->part, &draft->image, gen);
+		if (pca95xx_wanted_by(draft, draft->wave[gen]))
+			draft->role[gen] = PCA95XX_BLINK;
+	}
+
+	if (draft->wave[0] == draft->wave[1]) {
+		bool keep_second = (pca95xx_gen_pins(draft, 1) & ~draft->wishes->leds) ||
+				   !pca95xx_gen_pins(draft, 0);
+
+		draft->role[!keep_second] = PCA95XX_FREE;
+	}
+}
+
+static void pca95xx_add_fixed(u32 *fixed, u32 wave)
+{
+	if (!fixed[0])
+		fixed[0] = wave;
+	else if (!fixed[1] && wave != fixed[0])
+		fixed[1] = wave;
+}
+
+/* Serve the waves that cannot be emulated. */
+static void pca95xx_place_fixed(struct pca95xx_draft *draft)
+{
+	const struct pca95xx_wishes *wishes = draft->wishes;
+	u32 fixed[PCA95XX_GENS] = {};
+	unsigned int i;
+
+	for_each_clear_bit(i, &wishes->leds, wishes->part->pins)
+		pca95xx_add_fixed(fixed, draft->want[i]);
+	for (i = 0; i < PCA95XX_MAX_PINS; i++)
+		pca95xx_add_fixed(fixed, wishes->dims[i]);
+
+	for (i = 0; i < PCA95XX_GENS; i++) {
+		int gen = pca95xx_find_gen(draft, fixed[i]);
+
+		if (gen >= 0)
+			draft->role[gen] = PCA95XX_FIXED;
+	}
+
+	for (i = 0; i < PCA95XX_GENS; i++)
+		if (fixed[i] && pca95xx_find_gen(draft, fixed[i]) < 0)
+			pca95xx_take_gen(draft, pca95xx_weaker_gen(draft, fixed[i]), fixed[i],
+					 PCA95XX_FIXED);
+}
+
+/* The fastest wave that one of @pins wants and no generator serves, or 0. */
+static u32 pca95xx_fastest_waiting(const struct pca95xx_draft *draft, unsigned long pins)
+{
+	unsigned int pin;
+	u32 best = 0;
+
+	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
+		u32 wave = draft->want[pin];
+
+		if (wave && pca95xx_find_gen(draft, wave) < 0 &&
+		    (!best || pca95xx_faster(draft, wave, best)))
+			best = wave;
+	}
+
+	return best;
+}
+
+static void pca95xx_place_new_blinks(struct pca95xx_draft *draft, unsigned long changed)
+{
+	u32 wave;
+
+	while ((wave = pca95xx_fastest_waiting(draft, changed))) {
+		unsigned int gen = pca95xx_weaker_gen(draft, wave);
+
+		if (draft->role[gen] != PCA95XX_FREE)
+			break;
+		pca95xx_take_gen(draft, gen, wave, PCA95XX_BLINK);
+	}
+}
+
+/*
+ * The wait starts again with a new victim, which may be a passing state. It
+ * goes on when a generator is free for a while, or a dimmed heartbeat could
+ * put a swap off for ever.
+ */
+static struct pca95xx_move pca95xx_renew_move(const struct pca95xx_plan *plan, u32 wave,
+					      u32 victim, u64 now)
+{
+	for (unsigned int i = 0; i < PCA95XX_GENS; i++)
+		if (plan->moves[i].wave == wave && (!victim || plan->moves[i].victim == victim))
+			return plan->moves[i];
+
+	return (struct pca95xx_move){ now + PCA95XX_SETTLE_NS, wave, victim };
+}
+
+static void pca95xx_place_waiting_blinks(struct pca95xx_draft *draft, struct pca95xx_plan *plan,
+					 u64 now)
+{
+	struct pca95xx_move moves[PCA95XX_GENS] = {};
+	unsigned long pins = draft->wishes->leds;
+	unsigned int gen = 0;
+
+	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
+		u32 wave = pca95xx_fastest_waiting(draft, pins);
+		u32 victim;
+
+		if (!wave)
+			break;
+
+		gen = i ? !gen : pca95xx_weaker_gen(draft, wave);
+		victim = draft->role[gen] == PCA95XX_FREE ? 0 : draft->wave[gen];
+		if (draft->role[gen] == PCA95XX_FIXED ||
+		    (victim && !pca95xx_faster(draft, wave, victim)))
+			break;
+
+		moves[i] = pca95xx_renew_move(plan, wave, victim, now);
+		if (now >= moves[i].due)
+			pca95xx_take_gen(draft, gen, wave, PCA95XX_BLINK);
+		else
+			plan->deadline = min(plan->deadline, moves[i].due);
+
+		pins &= ~pca95xx_wanted_by(draft, wave);
+	}
+
+	memcpy(plan->moves, moves, sizeof(moves));
+}
+
+/* The nearest that a pin can get to its level. The limit outranks "never off". */
+static u32 pca95xx_nearest_level(const struct pca95xx_draft *draft,
+				 const struct pca95xx_wish *wish)
+{
+	int low = min(draft->wave[0], draft->wave[1]);
+	int high = max(draft->wave[0], draft->wave[1]);
+
+	if (!pca95xx_is_dim(wish->duty) || pca95xx_find_gen(draft, wish->duty) >= 0)
+		return wish->duty;
+
+	/* Both generators are fixed, so each gives a level or a spare pin's blink. */
+	if (high <= wish->limit && abs(high - wish->duty) < abs(low - wish->duty))
+		return high;
+	if (low <= wish->limit)
+		return low;
+
+	return wish->limit == PCA95XX_ON ? PCA95XX_ON : PCA95XX_OFF;
+}
+
+static u32 pca95xx_wave_now(const struct pca95xx_draft *draft, struct pca95xx_plan *plan,
+			    unsigned int pin, u64 now)
+{
+	const struct pca95xx_wishes *wishes = draft->wishes;
+	const struct pca95xx_wish *wish = &wishes->pin[pin];
+	u32 level = pca95xx_nearest_level(draft, wish);
+	u64 next_edge;
+	bool lit;
+
+	plan->lit[pin] = level;
+	if (!wish->blink.on_ms || level == PCA95XX_OFF)
+		return level;
+
+	if (wish->duty == PCA95XX_ON && pca95xx_find_gen(draft, draft->want[pin]) >= 0)
+		return draft->want[pin];
+
+	plan->emulated |= BIT(pin);
+	lit = pca95xx_soft_lit(wishes->base_ns, &wish->blink, wish->epoch, now, &next_edge);
+	plan->deadline = min(plan->deadline, next_edge);
+
+	return lit || wishes->resting ? level : PCA95XX_OFF;
+}
+
+static void pca95xx_connect_pin(struct pca95xx_draft *draft, unsigned int pin, u32 wave)
+{
+	const struct pca95xx_part *part = draft->wishes->part;
+	enum pca95xx_source source;
+
+	if (pca95xx_pin_wave(part, &draft->image, pin) == wave)
+		return;
+
+	if (wave == PCA95XX_OFF)
+		source = PCA95XX_SRC_OFF;
+	else if (wave == PCA95XX_ON)
+		source = PCA95XX_SRC_ON;
+	else
+		source = pca95xx_find_gen(draft, wave);
+
+	pca95xx_set_source(part, &draft->image, pin, source);
+}
+
+static void pca95xx_plan(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
+			 const struct pca95xx_image *shadow, unsigned long changed, u64 now)
+{
+	struct pca95xx_draft draft = { .wishes = wishes, .image = *shadow };
+	struct pca95xx_target *target = &plan->target;
+	unsigned int pin;
+
+	*target = (struct pca95xx_target){
+		.changed = changed,
+		.together = changed & wishes->grouped,
+	};
+	plan->emulated = 0;
+	plan->deadline = PCA95XX_NEVER;
+
+	for (pin = 0; pin < wishes->part->pins; pin++)
+		draft.want[pin] = pca95xx_wanted_wave(wishes, pin);
+
+	pca95xx_keep_gens(&draft);
+	pca95xx_place_fixed(&draft);
+	pca95xx_place_new_blinks(&draft, changed);
+	pca95xx_place_waiting_blinks(&draft, plan, now);
+
+	for (pin = 0; pin < wishes->part->pins; pin++) {
+		unsigned int limit = wishes->pin[pin].limit;
+
+		/* A blink's wave is above every limit, as its peaks are. */
+		if (limit < PCA95XX_ON && pca95xx_pin_wave(wishes->part, &draft.image, pin) > limit)
+			target->at_risk |= BIT(pin);
+
+		pca95xx_connect_pin(&draft, pin, pca95xx_wave_now(&draft, plan, pin, now));
+	}
+
+	target->image = draft.image;
+}
+
+/* Plan for a chip whose registers are @shadow. A zeroed @plan is a valid start. */
+void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
+			 const struct pca95xx_image *shadow, u64 now)
+{
+	pca95xx_plan(plan, wishes, shadow, wishes->changed, now);
+}
+
+/* The pins that will be emulated once things have settled, if no wish changes. */
+unsigned long pca95xx_plan_forecast(const struct pca95xx_plan *plan,
+				    const struct pca95xx_wishes *wishes, u64 now)
+{
+	struct pca95xx_plan future = *plan;
+
+	pca95xx_plan(&future, wishes, &future.target.image, wishes->changed, now);
+	pca95xx_plan(&future, wishes, &future.target.image, 0, now + PCA95XX_SETTLE_NS);
+
+	return future.emulated;
+}

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The chip's registers, over I2C.
+ *
+ * Plain I2C comes first, because the core's emulation of SMBus block transfers
+ * allocates a buffer for each.
+ */
+
+#include <linux/i2c.h>
+#include <linux/string.h>
+
+#include "regs.h"
+
+#define PCA95XX_AUTO_INCREMENT	BIT(4)
+
+int pca95xx_regs_init(struct pca95xx_regs *regs, struct i2c_client *client,
+		      const struct pca95xx_part *part)
+{
+	*regs = (struct pca95xx_regs){ .client = client, .part = part };
+
+	if (i2c_check_functionality(client->adapter, I2C_FUNC_I2C))
+		regs->protocol = PCA95XX_I2C;
+	else if (i2c_check_functionality(client->adapter, I2C_FUNC_SMBUS_I2C_BLOCK))
+		regs->protocol = PCA95XX_SMBUS_BLOCK;
+	else if (i2c_check_functionality(client->adapter, I2C_FUNC_SMBUS_BYTE_DATA))
+		regs->protocol = PCA95XX_SMBUS_BYTE;
+	else
+		return -EOPNOTSUPP;
+
+	return 0;
+}
+
+static u8 pca95xx_control(unsigned int addr, unsigned int count)
+{
+	return count > 1 ? addr | PCA95XX_AUTO_INCREMENT : addr;
+}
+
+/* Turn a count of messages or bytes, or an error code, into 0 or an error code. */
+static int pca95xx_expect(int ret, int count)
+{
+	if (ret < 0)
+		return ret;
+
+	return ret == count ? 0 : -EIO;
+}
+
+static int pca95xx_read(struct pca95xx_regs *regs, unsigned int addr, u8 *data, unsigned int count)
+{
+	struct i2c_client *client = regs->client;
+	u8 control = pca95xx_control(addr, count);
+	int ret;
+
+	if (regs->protocol == PCA95XX_I2C) {
+		u16 flags = client->flags & I2C_M_TEN;
+		struct i2c_msg msgs[] = {
+			{ .addr = client->addr, .flags = flags, .len = 1, .buf = &control },
+			{ .addr = client->addr, .flags = flags | I2C_M_RD, .len = count, .buf = data },
+		};
+
+		ret = pca95xx_expect(i2c_transfer(client->adapter, msgs, ARRAY_SIZE(msgs)),
+				     ARRAY_SIZE(msgs));
+	} else if (regs->protocol == PCA95XX_SMBUS_BLOCK) {
+		ret = pca95xx_expect(i2c_smbus_read_i2c_block_data(client, control, count, data),
+				     count);
+	} else {
+		ret = i2c_smbus_read_byte_data(client, control);
+		*data = ret;
+	}
+	if (ret < 0)
+		return ret;
+
+	regs->bytes += 3 + count;
+
+	return 0;
+}
+
+/* @image is left alone on failure. */
+int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image)
+{
+	const struct pca95xx_part *part = regs->part;
+	unsigned int count = pca95xx_image_regs(part);
+	unsigned int chunk = regs->protocol == PCA95XX_SMBUS_BYTE ? 1 : count;
+	struct pca95xx_image found = {};
+
+	for (unsigned int i = 0; i < count; i += chunk) {
+		int ret = pca95xx_read(regs, pca95xx_input_regs(part) + i, &found.reg[i], chunk);
+
+		if (ret)
+			return ret;
+	}
+
+	/* A two-pin part has half a selector register, and the rest means nothing. */
+	if (part->pins < 4)
+		found.reg[PCA95XX_LS(0)] &= GENMASK(2 * part->pins - 1, 0);
+
+	*image = found;
+
+	return 0;
+}
+
+int pca95xx_regs_write(struct pca95xx_regs *regs, const struct pca95xx_write *write)
+{
+	unsigned int count = write->count;
+	u8 buf[1 + PCA95XX_MAX_REGS];
+	int ret;
+
+	buf[0] = pca95xx_control(pca95xx_input_regs(regs->part) + write->first, count);
+	memcpy(buf + 1, &write->image.reg[write->first], count);
+
+	if (regs->protocol == PCA95XX_I2C)
+		ret = pca95xx_expect(i2c_master_send(regs->client, buf, 1 + count), 1 + count);
+	else if (regs->protocol == PCA95XX_SMBUS_BLOCK)
+		ret = i2c_smbus_write_i2c_block_data(regs->client, buf[0], count, buf + 1);
+	else
+		ret = i2c_smbus_write_byte_data(regs->client, buf[0], buf[1]);
+	if (ret < 0)
+		return ret;
+
+	regs->bytes += 2 + count;
+
+	return 0;
+}
+
+/* One register at a time: an auto-increment read must not start at register 0. */
+int pca95xx_regs_input(struct pca95xx_regs *regs, unsigned long pins, unsigned long *high)
+{
+	*high = 0;
+
+	for (unsigned int addr = 0; addr < pca95xx_input_regs(regs->part); addr++) {
+		u8 levels;
+		int ret;
+
+		if (!(pins >> addr * BITS_PER_BYTE & U8_MAX))
+			continue;
+
+		ret = pca95xx_read(regs, addr, &levels, 1);
+		if (ret)
+			return ret;
+
+		*high |= levels << addr * BITS_PER_BYTE & pins;
+	}
+
+	return 0;
+}

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The edges of emulated blinks.
+ *
+ * The LED core has a blink timer, but no safe way to move a running blink
+ * between it and the hardware, and it would give each LED its own phase and
+ * its own writes. Here every edge follows from an epoch and the time, so
+ * there is no state to drift.
+ */
+
+#include <linux/math64.h>
+#include <linux/time64.h>
+
+#include "soft.h"
+
+#define PCA95XX_GRID_MAX_NS	(2ULL * NSEC_PER_SEC)
+
+static void pca95xx_soft_ns(u32 base_ns, const struct pca95xx_timing *blink, u64 *on, u64 *off)
+{
+	if (blink->wave) {
+		pca95xx_wave_ns(base_ns, blink->wave, on, off);
+	} else {
+		*on = mul_u32_u32(blink->on_ms, NSEC_PER_MSEC);
+		*off = mul_u32_u32(blink->off_ms, NSEC_PER_MSEC);
+	}
+
+	*on = max_t(u64, *on, PCA95XX_FLOOR_MS * NSEC_PER_MSEC);
+	*off = max_t(u64, *off, PCA95XX_FLOOR_MS * NSEC_PER_MSEC);
+}
+
+u64 pca95xx_soft_period(u32 base_ns, const struct pca95xx_timing *blink)
+{
+	u64 on, off;
+
+	pca95xx_soft_ns(base_ns, blink, &on, &off);
+
+	return on + off;
+}
+
+/*
+ * Quick blinks count from time 0, so that the edges of related timings fall
+ * together and share a write. A slow one starts lit, or it would seem dead.
+ */
+u64 pca95xx_soft_epoch(u32 base_ns, const struct pca95xx_timing *blink, u64 now)
+{
+	return pca95xx_soft_period(base_ns, blink) > PCA95XX_GRID_MAX_NS ? now : 0;
+}
+
+bool pca95xx_soft_lit(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch, u64 now,
+		      u64 *next_edge)
+{
+	u64 on, off, phase;
+
+	pca95xx_soft_ns(base_ns, blink, &on, &off);
+	div64_u64_rem(now - epoch, on + off, &phase);
+	*next_edge = now - phase + (phase < on ? on : on + off);
+
+	return phase < on;
+}

@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What has been asked of each pin of a chip. */
+#ifndef PCA95XX_WISH_H
+#define PCA95XX_WISH_H
+
+#include "timing.h"
+
+/**
+ * struct pca95xx_wish - what one pin should show
+ * @epoch: a time at which @blink, if emulated, goes from dark to lit
+ * @blink: the timing, or zeroes
+ * @duty: the level while lit, from PCA95XX_OFF to PCA95XX_ON
+ * @limit: the highest duty that the LED may ever be given
+ */
+struct pca95xx_wish {
+	u64 epoch;
+	struct pca95xx_timing blink;
+	u16 duty;
+	u16 limit;
+};
+
+/**
+ * struct pca95xx_wishes - everything that a plan is made from
+ * @part: the kind of chip
+ * @base_ns: its generators' period at prescaler 0
+ * @pin: the wishes
+ * @dims: the dim levels that are wished for, oldest first, then zeroes
+ * @leds: the pins that belong to an LED; the others are spare
+ * @grouped: the pins that are channels of a multicolor LED
+ * @dimmed: the pins of LEDs with a dim channel, whose blinks must be emulated
+ * @changed: the pins whose wish is new since the last plan
+ * @resting: there will be no further plan, so emulated blinks are left lit
+ */
+struct pca95xx_wishes {
+	const struct pca95xx_part *part;
+	u32 base_ns;
+	struct pca95xx_wish pin[PCA95XX_MAX_PINS];
+	u8 dims[PCA95XX_MAX_PINS];
+	unsigned long leds;
+	unsigned long grouped;
+	unsigned long dimmed;
+	unsigned long changed;
+	bool resting;
+};
+
+/**
+ * struct pca95xx_request - a new wish for one LED
+ * @pins: its pins
+ * @level: the brightness of each, by pin number
+ * @blink: the timing, zeroes to stop blinking, or NULL to go on as before
+ */
+struct pca95xx_request {
+	unsigned long pins;
+	u8 level[PCA95XX_MAX_PINS];
+	const struct pca95xx_timing *blink;
+};
+
+void pca95xx_wish_init(struct pca95xx_wishes *wishes, const struct pca95xx_part *part,
+		       u32 base_ns, const struct pca95xx_image *image);
+void pca95xx_wish_adopt(struct pca95xx_wishes *wishes, unsigned long pins,
+			const struct pca95xx_image *image);
+void pca95xx_wish_claim(struct pca95xx_wishes *wishes, unsigned long pins, u8 max_level);
+void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_request *request,
+			  u64 now);
+void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long on);
+void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained);
+
+#endif

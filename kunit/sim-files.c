@@ -1,0 +1,260 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The simulator's controls, in debugfs. For a bus:
+ *
+ *   control      write "plug MODEL ADDRESS [MUX-CHANNELS]", "clear", "seed N", or
+ *                "protocol i2c|smbus-block|smbus-byte|smbus-quick"
+ *
+ * and in chips/ADDRESS[-CHANNELS]/, all in hexadecimal:
+ *
+ *   pins         a word for each pin: off, on, dimLEVEL, or ON/OFF in milliseconds
+ *   asleep       the same, during the last suspend
+ *   history      microseconds, pin and word, for each change since "changes" was zeroed
+ *   regs         the registers from PSC0 on
+ *   control      write "regs BYTE...", "unplug", "replug", "blackout", or
+ *                "nak|arbitration|timeout|short|power SKIP BYTE COUNT"
+ *   pulled_low   the pins that the outside holds low
+ *   bytes, transfers, reads, changes, struck, fault_odds: see struct sim_slot
+ */
+
+#include <linux/debugfs.h>
+#include <linux/seq_file.h>
+#include <linux/slab.h>
+
+#include "sim.h"
+
+#define SIM_TEXT_SIZE	256
+
+void sim_print_shapes(char *text, size_t size, const struct sim_model *model,
+		      const struct sim_shape *shapes, unsigned int count)
+{
+	size_t len = 0;
+
+	for (unsigned int i = 0; i < count; i++) {
+		unsigned int lit = shapes[i].lit, ms = 1000 * shapes[i].ticks;
+
+		if (i)
+			len += scnprintf(text + len, size - len, " ");
+
+		if (!shapes[i].ticks)
+			len += scnprintf(text + len, size - len, "%s", lit ? "on" : "off");
+		else if (shapes[i].ticks == 1)
+			len += scnprintf(text + len, size - len, "dim%u", lit);
+		else
+			len += scnprintf(text + len, size - len, "%u/%u",
+					 DIV_ROUND_CLOSEST(ms * lit, 256 * model->hz),
+					 DIV_ROUND_CLOSEST(ms * (256 - lit), 256 * model->hz));
+	}
+}
+
+static int sim_show_shapes(struct seq_file *s, struct sim_slot *slot, struct sim_shape *shapes)
+{
+	char text[SIM_TEXT_SIZE];
+
+	mutex_lock(&slot->bus->lock);
+	sim_print_shapes(text, sizeof(text), slot->chip.model, shapes, slot->chip.model->pins);
+	mutex_unlock(&slot->bus->lock);
+	seq_printf(s, "%s\n", text);
+
+	return 0;
+}
+
+static int sim_pins_show(struct seq_file *s, void *unused)
+{
+	struct sim_slot *slot = s->private;
+
+	return sim_show_shapes(s, slot, slot->shown);
+}
+DEFINE_SHOW_ATTRIBUTE(sim_pins);
+
+static int sim_asleep_show(struct seq_file *s, void *unused)
+{
+	struct sim_slot *slot = s->private;
+
+	return sim_show_shapes(s, slot, slot->asleep);
+}
+DEFINE_SHOW_ATTRIBUTE(sim_asleep);
+
+static int sim_history_show(struct seq_file *s, void *unused)
+{
+	struct sim_slot *slot = s->private;
+	char text[SIM_TEXT_SIZE];
+	int ret;
+
+	mutex_lock(&slot->bus->lock);
+	ret = slot->changes > SIM_HISTORY ? -EOVERFLOW : 0;
+	for (unsigned int i = 0; !ret && i < slot->changes; i++) {
+		const struct sim_event *event = &slot->history[i];
+
+		sim_print_shapes(text, sizeof(text), slot->chip.model, &event->shape, 1);
+		seq_printf(s, "%llu %u %s\n", div_u64(event->ns, NSEC_PER_USEC), event->pin, text);
+	}
+	mutex_unlock(&slot->bus->lock);
+
+	return ret;
+}
+DEFINE_SHOW_ATTRIBUTE(sim_history);
+
+static int sim_regs_show(struct seq_file *s, void *unused)
+{
+	struct sim_slot *slot = s->private;
+	const struct sim_model *model = slot->chip.model;
+
+	seq_printf(s, "%*ph\n", model->regs - model->psc0, slot->chip.reg + model->psc0);
+
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(sim_regs);
+
+/* Set registers behind the driver's back, as firmware would. */
+static int sim_set_regs(struct sim_slot *slot, char *words)
+{
+	for (unsigned int reg = slot->chip.model->psc0; words; reg++)
+		if (reg == slot->chip.model->regs ||
+		    kstrtou8(strsep(&words, " "), 16, &slot->chip.reg[reg]))
+			return -EINVAL;
+
+	sim_slot_record(slot);
+
+	return 0;
+}
+
+static int sim_slot_command(struct sim_slot *slot, const char *verb, char *words)
+{
+	static const char * const kinds[] = {
+		[SIM_NAK] = "nak", [SIM_ARBITRATION] = "arbitration", [SIM_TIMEOUT] = "timeout",
+		[SIM_SHORT] = "short", [SIM_POWER] = "power",
+	};
+	int kind = match_string(kinds, ARRAY_SIZE(kinds), verb);
+	struct sim_fault fault = { .kind = kind };
+
+	if (!strcmp(verb, "regs"))
+		return sim_set_regs(slot, words);
+
+	if (!strcmp(verb, "unplug") || !strcmp(verb, "replug") || !strcmp(verb, "blackout")) {
+		slot->unplugged = !strcmp(verb, "unplug");
+		sim_slot_reset(slot);
+		return 0;
+	}
+
+	if (kind < 0 || sscanf(words ?: "", "%u %u %u", &fault.skip, &fault.byte, &fault.count) != 3)
+		return -EINVAL;
+	slot->fault = fault;
+
+	return 0;
+}
+
+static ssize_t sim_slot_write(struct file *file, const char __user *buf, size_t count, loff_t *pos)
+{
+	struct sim_slot *slot = file->private_data;
+	char *text = memdup_user_nul(buf, count), *words, *verb;
+	int ret;
+
+	if (IS_ERR(text))
+		return PTR_ERR(text);
+
+	words = strim(text);
+	verb = strsep(&words, " ");
+	mutex_lock(&slot->bus->lock);
+	ret = sim_slot_command(slot, verb, words);
+	mutex_unlock(&slot->bus->lock);
+	kfree(text);
+
+	return ret ?: count;
+}
+
+static const struct file_operations sim_slot_fops = {
+	.owner = THIS_MODULE,
+	.open = simple_open,
+	.write = sim_slot_write,
+};
+
+static int sim_plug(struct sim_bus *bus, struct dentry *chips, const char *words)
+{
+	unsigned int addr, channel = 0;
+	struct sim_slot *slot;
+	struct dentry *dir;
+	char name[24];
+
+	if (sscanf(words, "%23s %x %x", name, &addr, &channel) < 2)
+		return -EINVAL;
+
+	slot = sim_bus_plug(bus, name, addr, channel);
+	if (IS_ERR(slot))
+		return PTR_ERR(slot);
+
+	snprintf(name, sizeof(name), channel ? "%x-%x" : "%x", addr, channel);
+	dir = debugfs_create_dir(name, chips);
+	debugfs_create_file("control", 0200, dir, slot, &sim_slot_fops);
+	debugfs_create_file("pins", 0444, dir, slot, &sim_pins_fops);
+	debugfs_create_file("asleep", 0444, dir, slot, &sim_asleep_fops);
+	debugfs_create_file("history", 0444, dir, slot, &sim_history_fops);
+	debugfs_create_file("regs", 0444, dir, slot, &sim_regs_fops);
+	debugfs_create_x16("pulled_low", 0644, dir, &slot->chip.pulled_low);
+	debugfs_create_u32("bytes", 0644, dir, &slot->bytes);
+	debugfs_create_u32("transfers", 0644, dir, &slot->transfers);
+	debugfs_create_u32("reads", 0644, dir, &slot->reads);
+	debugfs_create_u32("changes", 0644, dir, &slot->changes);
+	debugfs_create_u32("struck", 0644, dir, &slot->struck);
+	debugfs_create_u32("fault_odds", 0644, dir, &slot->fault_odds);
+
+	return PTR_ERR_OR_ZERO(dir);
+}
+
+static int sim_bus_command(struct sim_bus *bus, struct dentry *dir, const char *verb,
+			   const char *words)
+{
+	static const char * const protocols[] = {
+		[SIM_I2C] = "i2c", [SIM_SMBUS_BLOCK] = "smbus-block",
+		[SIM_SMBUS_BYTE] = "smbus-byte", [SIM_SMBUS_QUICK] = "smbus-quick",
+	};
+	int protocol = match_string(protocols, ARRAY_SIZE(protocols), words);
+	struct dentry *chips = debugfs_lookup("chips", dir);
+	int ret = 0;
+	u64 seed;
+
+	if (!strcmp(verb, "plug")) {
+		ret = sim_plug(bus, chips, words);
+	} else if (!strcmp(verb, "clear")) {
+		debugfs_remove(chips);
+		debugfs_create_dir("chips", dir);
+		sim_bus_clear(bus);
+	} else if (!strcmp(verb, "protocol") && protocol >= 0) {
+		bus->protocol = protocol;
+	} else if (!strcmp(verb, "seed") && !kstrtou64(words, 0, &seed)) {
+		prandom_seed_state(&bus->random, seed);
+	} else {
+		ret = -EINVAL;
+	}
+	dput(chips);
+
+	return ret;
+}
+
+static ssize_t sim_bus_write(struct file *file, const char __user *buf, size_t count, loff_t *pos)
+{
+	char *text = memdup_user_nul(buf, count), *words, *verb;
+	int ret;
+
+	if (IS_ERR(text))
+		return PTR_ERR(text);
+
+	words = strim(text);
+	verb = strsep(&words, " ");
+	ret = sim_bus_command(file->private_data, file->f_path.dentry->d_parent, verb, words ?: "");
+	kfree(text);
+
+	return ret ?: count;
+}
+
+static const struct file_operations sim_bus_fops = {
+	.owner = THIS_MODULE,
+	.open = simple_open,
+	.write = sim_bus_write,
+};
+
+void sim_files_create(struct sim_bus *bus, struct dentry *dir)
+{
+	debugfs_create_dir("chips", dir);
+	debugfs_create_file("control", 0200, dir, bus, &sim_bus_fops);
+}

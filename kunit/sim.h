@@ -1,0 +1,162 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A simulated I2C bus with PCA955x and PCA953x chips on it.
+ *
+ * It is written from the datasheets and shares no table with the driver, so
+ * that it can judge the driver.
+ */
+#ifndef PCA95XX_SIM_H
+#define PCA95XX_SIM_H
+
+#include <linux/i2c.h>
+#include <linux/mutex.h>
+#include <linux/prandom.h>
+
+#define SIM_PINS	16
+#define SIM_REGS	10
+#define SIM_HISTORY	2048
+#define SIM_MUX_ADDR	0x70
+
+struct sim_model {
+	const char *name;
+	unsigned int pins;
+	unsigned int hz;
+	bool dimmer;
+	bool no_bursts;
+	unsigned int psc0;
+	unsigned int regs;
+	u8 reset[SIM_REGS];
+};
+
+/* A pin sinks for @lit 256ths of every @ticks clock ticks. A steady one has no ticks. */
+struct sim_shape {
+	u16 lit;
+	u16 ticks;
+};
+
+/* The silicon. It has no locks and no clock of its own. */
+struct sim_chip {
+	const struct sim_model *model;
+	u8 reg[SIM_REGS];
+	u8 pointer;
+	bool increment;
+	unsigned int written;
+	u16 pulled_low;
+	const char *breach;
+};
+
+static inline bool sim_same(struct sim_shape a, struct sim_shape b)
+{
+	return a.lit == b.lit && a.ticks == b.ticks;
+}
+
+const struct sim_model *sim_model_find(const char *name);
+void sim_chip_reset(struct sim_chip *chip);
+void sim_chip_start(struct sim_chip *chip, bool read);
+void sim_chip_write(struct sim_chip *chip, u8 byte);
+u8 sim_chip_read(struct sim_chip *chip, u64 now_ns);
+struct sim_shape sim_chip_shape(const struct sim_chip *chip, unsigned int pin);
+
+enum sim_fault_kind {
+	SIM_NAK,		/* the byte is refused */
+	SIM_ARBITRATION,	/* the byte is lost to another master */
+	SIM_TIMEOUT,		/* the byte lands, but the adapter does not know */
+	SIM_SHORT,		/* the adapter stops early, and gives a count instead of an error */
+	SIM_POWER,		/* the chip resets, and misses the byte */
+	SIM_FAULT_KINDS
+};
+
+/* After @skip good transfers, @count fail at @byte; the first address is byte 0. */
+struct sim_fault {
+	enum sim_fault_kind kind;
+	unsigned int skip;
+	unsigned int byte;
+	unsigned int count;
+};
+
+struct sim_event {
+	u64 ns;
+	u8 pin;
+	struct sim_shape shape;
+};
+
+/**
+ * struct sim_slot - a chip on a bus; the bus's lock guards it
+ * @node: in the bus's list
+ * @bus: the bus
+ * @chip: the chip
+ * @addr: its address
+ * @channel: the channels of the mux that reach it, or 0 if it is in front
+ * @unplugged: it has no power
+ * @fault: the faults to come
+ * @fault_odds: if not 0, one transfer in this many fails at random
+ * @struck: the number of faults so far
+ * @bytes: the bytes on the wire that were meant for it, addresses included
+ * @transfers: the transfers that they made
+ * @reads: those of them that read
+ * @shown: what each pin shows
+ * @asleep: what it showed during the last suspend
+ * @history: the first SIM_HISTORY changes
+ * @changes: the number of changes
+ */
+struct sim_slot {
+	struct list_head node;
+	struct sim_bus *bus;
+	struct sim_chip chip;
+	u16 addr;
+	u8 channel;
+	bool unplugged;
+	struct sim_fault fault;
+	u32 fault_odds;
+	u32 struck;
+	u32 bytes;
+	u32 transfers;
+	u32 reads;
+	struct sim_shape shown[SIM_PINS];
+	struct sim_shape asleep[SIM_PINS];
+	struct sim_event history[SIM_HISTORY];
+	u32 changes;
+};
+
+enum sim_protocol {
+	SIM_I2C,
+	SIM_SMBUS_BLOCK,
+	SIM_SMBUS_BYTE,
+	SIM_SMBUS_QUICK,
+	SIM_PROTOCOLS
+};
+
+/**
+ * struct sim_bus - an adapter, its chips, and a four-channel mux at SIM_MUX_ADDR
+ * @adapter: the adapter
+ * @lock: guards all below, and the slots
+ * @slots: the chips
+ * @protocol: the most that the adapter can do
+ * @mux: the mux's register
+ * @held: the chips are held in reset, or have no supply
+ * @random: for random faults
+ */
+struct sim_bus {
+	struct i2c_adapter adapter;
+	struct mutex lock;
+	struct list_head slots;
+	enum sim_protocol protocol;
+	u8 mux;
+	bool held;
+	struct rnd_state random;
+};
+
+int sim_bus_add(struct sim_bus *bus, struct device *parent);
+void sim_bus_del(struct sim_bus *bus);
+struct sim_slot *sim_bus_plug(struct sim_bus *bus, const char *model, u16 addr, u8 channel);
+void sim_bus_clear(struct sim_bus *bus);
+
+/* These two need the bus's lock. */
+void sim_slot_record(struct sim_slot *slot);
+void sim_slot_reset(struct sim_slot *slot);
+
+void sim_print_shapes(char *text, size_t size, const struct sim_model *model,
+		      const struct sim_shape *shapes, unsigned int count);
+void sim_files_create(struct sim_bus *bus, struct dentry *dir);
+
+#endif

@@ -11,6 +11,7 @@
 #include <linux/slab.h>
 #include <linux/version.h>
 
+static DEFINE_MUTEX(overlay_lock);
 static int overlay_ids[32];
 static unsigned int overlay_count;
 
@@ -43,14 +44,14 @@ static ssize_t overlay_write(struct file *file, const char __user *buf, size_t c
 	if (IS_ERR(blob))
 		return PTR_ERR(blob);
 
-	inode_lock(file_inode(file));
+	mutex_lock(&overlay_lock);
 	if (count > 1)
 		ret = overlay_apply(blob, count);
 	else if (overlay_count)
 		ret = of_overlay_remove(&overlay_ids[--overlay_count]);
 	else
 		ret = -ENOENT;
-	inode_unlock(file_inode(file));
+	mutex_unlock(&overlay_lock);
 	kvfree(blob);
 
 	return ret ?: count;

@@ -3,9 +3,10 @@
  * A simulated bus as a device tree node, with its controls under
  * /sys/kernel/debug/NODE-NAME/.
  *
- * The node is also a GPIO controller. Line 0 is RESET and line 1 switches the
- * supply, for all chips on the bus; both are pulled up. The file "low" has a
- * bit for each line that is low, and can be written as firmware would.
+ * Its child "i2c" is the adapter, and the node itself is a GPIO controller.
+ * Line 0 is RESET and line 1 switches the supply, for all chips on the bus;
+ * both are pulled up. The file "low" has a bit for each line that is low, and
+ * can be written as firmware would.
  * With "cold_suspend" set, the chips lose their power during suspend.
  */
 

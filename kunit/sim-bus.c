@@ -2,6 +2,7 @@
 /* The adapter and the wire, with their faults. A protocol breach is a kernel warning. */
 
 #include <linux/module.h>
+#include <linux/of.h>
 #include <linux/slab.h>
 
 #include "sim.h"
@@ -231,7 +232,7 @@ static const struct i2c_algorithm sim_algorithm = {
 	.functionality = sim_functionality,
 };
 
-/* @bus is zeroed. The adapter takes its node from @parent, which may be NULL. */
+/* @bus is zeroed. The adapter takes the "i2c" node below @parent, which may be NULL. */
 int sim_bus_add(struct sim_bus *bus, struct device *parent)
 {
 	mutex_init(&bus->lock);
@@ -242,7 +243,7 @@ int sim_bus_add(struct sim_bus *bus, struct device *parent)
 	bus->adapter.owner = THIS_MODULE;
 	bus->adapter.algo = &sim_algorithm;
 	bus->adapter.dev.parent = parent;
-	bus->adapter.dev.of_node = parent ? parent->of_node : NULL;
+	bus->adapter.dev.of_node = parent ? of_get_child_by_name(parent->of_node, "i2c") : NULL;
 	i2c_set_adapdata(&bus->adapter, bus);
 
 	return i2c_add_adapter(&bus->adapter);
@@ -251,7 +252,10 @@ EXPORT_SYMBOL_GPL(sim_bus_add);
 
 void sim_bus_del(struct sim_bus *bus)
 {
+	struct device_node *node = bus->adapter.dev.of_node;
+
 	i2c_del_adapter(&bus->adapter);
+	of_node_put(node);
 	sim_bus_clear(bus);
 }
 EXPORT_SYMBOL_GPL(sim_bus_del);

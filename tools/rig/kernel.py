@@ -150,3 +150,12 @@ KERNELS = {kernel.name: kernel for kernel in (
     Kernel("6.12-kasan", "6.12", ARM, ("common", "arm", "sanitize")),
 )}
 DEFAULT = KERNELS["6.12"]
+SANITIZED = KERNELS["6.12-kasan"]
+TESTED = tuple(kernel for kernel in KERNELS.values() if kernel != SANITIZED)
+
+
+def named(name: str) -> Kernel:
+    if name not in KERNELS:
+        raise Error(f"KERNEL={name} is unknown; choose from: "
+                    + " ".join(KERNELS))
+    return KERNELS[name]

@@ -1,0 +1,280 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=dash disable=SC2034
+#
+# Runs a suite's test_* functions in the guest, each in a subshell with "set -e",
+# and gives them their vocabulary. kunit/sim-files.c lists the simulator's files.
+
+DEBUG=/sys/kernel/debug
+DRIVER=/sys/bus/i2c/drivers/leds-pca95xx
+LEDS=/sys/class/leds
+SIM=$DEBUG/sim0
+
+fail() {
+	echo "failed: $*" >&2
+	exit 1
+}
+
+# same ACTUAL EXPECTED
+same() {
+	[ "$1" = "$2" ] || fail "got \"$1\", expected \"$2\""
+}
+
+# within ACTUAL LOW HIGH
+within() {
+	if [ "$1" -lt "$2" ] || [ "$1" -gt "$3" ]; then
+		fail "got $1, expected $2 to $3"
+	fi
+}
+
+# like ACTUAL PATTERN
+like() {
+	# shellcheck disable=SC2254
+	case $1 in
+	$2) ;;
+	*) fail "got \"$1\", expected \"$2\"" ;;
+	esac
+}
+
+refused() {
+	if "$@" 2>/tmp/refusal; then
+		fail "this worked: $*"
+	fi
+}
+
+# logged COUNT REGEX: so many of the kernel's lines since the test began match.
+logged() {
+	[ "$(dmesg | grep -Ec -- "$2")" = "$1" ] || fail "expected $1 log lines with: $2"
+}
+
+kernel_at_least() {
+	uname -r | awk -F. -v major="$1" -v minor="$2" \
+		'{ exit !($1 * 100 + $2 >= major * 100 + minor) }'
+}
+
+# Apply the overlay whose source is on standard input. This reverses the order of new nodes.
+overlay() {
+	{ echo '/dts-v1/; /plugin/;'; cat; } | dtc -q -o /tmp/overlay.dtbo
+	overlay_blob /tmp/overlay.dtbo
+}
+
+overlay_blob() {
+	dd if="$1" of=$DEBUG/overlay bs=1M status=none
+}
+
+remove_overlay() {
+	printf x >$DEBUG/overlay
+}
+
+# select_chip ADDRESS: choose the chip on $SIM that the words below speak of.
+select_chip() {
+	CHIP=$SIM/chips/$1
+	DEVICE=$(cat $SIM/number)-00$1
+}
+
+# plug MODEL [ADDRESS]: put a chip, fresh from reset, on the bus.
+plug() {
+	PART=$1
+	ADDRESS=${2:-$(usual_address "$1")}
+	echo "plug $PART $ADDRESS" >$SIM/control
+	select_chip "$ADDRESS"
+}
+
+usual_address() {
+	case $1 in
+	ibm-*) echo 30 ;;
+	pca95?3) echo 62 ;;
+	*) echo 60 ;;
+	esac
+}
+
+# describe BODY: give the chip that was plugged last a node, so that the driver binds.
+describe() {
+	local compatible=nxp,${PART%-2003}
+
+	[ "$PART" != ibm-pca9552 ] || compatible=ibm,pca9552
+	overlay <<-END
+		&${SIM##*/} {
+			led-controller@$ADDRESS {
+				compatible = "$compatible";
+				reg = <0x$ADDRESS>;
+				#address-cells = <1>;
+				#size-cells = <0>;
+				$1
+			};
+		};
+	END
+}
+
+# leds FIRST LAST [PROPERTIES]: child nodes for LEDs that led() finds by pin.
+leds() {
+	local pin
+
+	for pin in $(seq "$1" "$2"); do
+		printf 'led@%x { reg = <%d>; label = "%s-%d"; %s };\n' "$pin" "$pin" "$ADDRESS" \
+			"$pin" "${3:-}"
+	done
+}
+
+# led PIN: set $LED to that LED's folder.
+led() {
+	LED=$LEDS/${DEVICE#*-00}-$1
+	[ -e "$LED" ] || LED=$LEDS/pca955x:${DEVICE#*-00}-$1
+}
+
+# put PIN FILE VALUE
+put() {
+	led "$1"
+	echo "$3" >"$LED/$2"
+}
+
+# get PIN FILE
+get() {
+	led "$1"
+	cat "$LED/$2"
+}
+
+# light PIN LEVEL
+light() {
+	put "$1" brightness "$2"
+}
+
+# blink PIN ON OFF
+blink() {
+	put "$1" trigger timer
+	put "$1" delay_on "$2"
+	put "$1" delay_off "$3"
+}
+
+# The chip's gpiochip, for the gpiod tools.
+gpiochip() {
+	basename "/sys/bus/i2c/devices/$DEVICE"/gpiochip*
+}
+
+# chip COMMAND...: tell the simulator what happens to the chip.
+chip() {
+	echo "$*" >"$CHIP/control"
+}
+
+# count NAME: bytes, transfers, reads, changes or struck, once the worker has had its turn.
+count() {
+	sleep 0.01
+	cat "$CHIP/$1"
+}
+
+# Start the counts and the history afresh.
+watch_chip() {
+	local name
+
+	sleep 0.01
+	for name in bytes transfers reads changes struck; do
+		echo 0 >"$CHIP/$name"
+	done
+}
+
+# shows PATTERN: a word for each pin, as the simulator sees them.
+shows() {
+	like "$(count pins)" "$1"
+}
+
+# history_of PIN: what it has shown since watch_chip, in order.
+history_of() {
+	count history | awk -v pin="$1" '$2 == pin { printf "%s%s", gap, $3; gap = " " }'
+}
+
+# undisturbed PIN...
+undisturbed() {
+	local pin
+
+	for pin; do
+		same "pin $pin:$(history_of "$pin")" "pin $pin:"
+	done
+}
+
+# toggles PIN LIT ON OFF: since watch_chip it has gone between LIT and off, to within 3 ms.
+toggles() {
+	count history | awk -v pin="$1" -v lit="$2" -v on="$3" -v off="$4" '
+		$2 != pin { next }
+		$3 != lit && $3 != "off" { print "pin", pin, "showed", $3; bad = 1 }
+		edges++ {
+			error = ($1 - last) / 1000 - ($3 == "off" ? on : off)
+			if (error * error > 9) { print "pin", pin, "was", error, "ms out"; bad = 1 }
+		}
+		{ last = $1 }
+		END { exit bad || edges < 3 }' || fail "pin $1 does not toggle at $3/$4"
+}
+
+# After the read-back that follows a request, nothing crosses the bus.
+falls_silent() {
+	sleep 7
+	watch_chip
+	sleep 10
+	same "$(count bytes) bytes" "0 bytes"
+}
+
+unbind() {
+	echo "$DEVICE" >$DRIVER/unbind
+}
+
+bind() {
+	echo "$DEVICE" >$DRIVER/bind
+}
+
+suspend_and_resume() {
+	echo devices >/sys/power/pm_test
+	echo freeze >/sys/power/state
+}
+
+clean_up() {
+	local bus
+
+	killall -q gpioset || true
+	while remove_overlay 2>/dev/null; do :; done
+	for bus in "$DEBUG"/sim?; do
+		echo clear >"$bus/control"
+		echo protocol i2c >"$bus/control"
+		echo 0 >"$bus/low"
+		echo 0 >"$bus/cold_suspend"
+	done
+}
+
+# on_parts FUNCTION PART...: call it with each part plugged in, and a clean slate between.
+on_parts() {
+	local body=$1 part
+
+	shift
+	for part; do
+		echo "on a $part"
+		plug "$part"
+		"$body"
+		clean_up
+		dmesg -c
+	done
+}
+
+on_both_families() {
+	on_parts "$1" pca9552 pca9532
+}
+
+# either BLINKER DIMMER: the word that holds for the chip's family.
+either() {
+	case $PART in
+	*pca955*) echo "$1" ;;
+	*) echo "$2" ;;
+	esac
+}
+
+run_tests() {
+	local name status
+
+	modprobe -a pca95xx-sim overlay leds-pca95xx
+	for name; do
+		dmesg -c
+		echo "@@ begin $name"
+		(set -eu; "test_$name")
+		status=$?
+		clean_up
+		modprobe leds-pca95xx
+		dmesg -c
+		echo "@@ end $name $status"
+	done
+}

@@ -27,6 +27,7 @@ from typing import Any
 from .guest import SPLAT, Guest, excerpt, pca9552
 from .host import BUILD, ROOT
 from .kernel import Kernel, source
+from .overlay import PI_LABELS
 
 TESTS = ROOT / "tools/tests"
 
@@ -61,7 +62,7 @@ def test_guest(kernel: Kernel, name: str) -> Guest:
     """A Pi with QEMU's PCA9552 on i2c1, simulated buses, and /harness.sh."""
     return Guest(kernel, test_modules(kernel),
                  BUILD / kernel.name / "runs" / name,
-                 overlays=[ROOT / "tools/guest/sim.dtso"],
+                 overlays=[PI_LABELS, ROOT / "tools/guest/sim.dtso"],
                  files={"harness.sh": ROOT / "tools/guest/harness.sh"},
                  qemu_args=pca9552())
 

@@ -72,8 +72,7 @@ class Loader:
 
     def switch_fragments(self, switches: str, value: str) -> None:
         for sign, index in re.findall(r"([-+=])(\d+)", switches):
-            given = number(value)
-            active = sign == "+" or sign == "=" and given
+            active = sign == "+" or sign == "=" and number(value)
             body, = self.root.ensure(f"fragment@{index}").children
             self.rename(body, "__overlay__" if active else "__dormant__")
 

@@ -6,6 +6,7 @@ Debian lacks that loader. This one knows the kinds of override that dts/ uses,
 and refuses values that the Pi's would cut short or guess at.
 """
 
+import functools
 import re
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from . import debian, fdt
 from .host import BUILD, ROOT, Error, digest, locked, run
 
 PI_LABELS = ROOT / "tools/guest/pi.dtso"
+BARE_PI = ROOT / "tools/tests/pi/bare.dts"
 WORDS = (dict.fromkeys(("y", "yes", "on", "true"), 1)
          | dict.fromkeys(("n", "no", "off", "false"), 0))
 
@@ -22,15 +24,26 @@ def names() -> list[str]:
                   for file in ROOT.glob("dts/*-overlay.dts"))
 
 
+@functools.cache
+def build_all() -> Path:
+    debian.install({"make": "make", "cpp": "cpp",
+                    "device-tree-compiler": "dtc"})
+    folder = BUILD / "overlays"
+    with locked(folder):
+        run("make", "-C", ROOT / "dts", f"O={folder}")
+    return folder
+
+
 def build(name: str) -> Path:
     """An overlay as it is installed."""
     if name not in names():
         raise Error(f'the overlay "{name}" is unknown; choose from: '
                     + " ".join(names()))
-    blob = BUILD / "overlays" / f"{name}.dtbo"
-    with locked(blob.parent):
-        run("make", "-C", ROOT / "dts", f"O={blob.parent}", blob)
-    return blob
+    return build_all() / f"{name}.dtbo"
+
+
+def parameters(name: str) -> list[str]:
+    return list(Loader(build(name)).overrides.props)
 
 
 def number(value: str) -> int:
@@ -138,17 +151,15 @@ def load(line: str, folder: Path, overlays: Path | None = None) -> Path:
 
     The overlay is built from dts/, or taken from a folder of installed ones.
     """
-    name, *parameters = line.split(",")
+    name, *given = line.split(",")
     if overlays:
         source = overlays / f"{name}.dtbo"
         if not source.is_file():
             raise Error(f"{source} is missing")
     else:
-        debian.install({"make": "make", "cpp": "cpp",
-                        "device-tree-compiler": "dtc"})
         source = build(name)
     loader = Loader(source)
-    for parameter in parameters:
+    for parameter in given:
         key, equals, value = parameter.partition("=")
         try:
             loader.apply(key, value if equals else "true")

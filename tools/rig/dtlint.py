@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The binding, its examples and the overlays, checked with dt-schema."""
+
+import re
+import shutil
+from pathlib import Path
+
+from . import debian, dt, fdt, overlay
+from .host import BUILD, ROOT, Error, fresh, run, say
+from .kernel import DEFAULT, source
+
+BINDINGS = "Documentation/devicetree/bindings"
+BINDING = "leds/nxp,pca95xx.yaml"
+REFERENCED = ("leds/common.yaml", "leds/leds-class-multicolor.yaml")
+
+
+def pin(body: str = "", number: int = 0) -> str:
+    return f"led@{number:x} {{ reg = <{number}>; {body} }};"
+
+
+def multi(channel: str, color: int = 9) -> str:
+    return (f"multi-led@0 {{ reg = <0>; color = <{color}>; "
+            f"#address-cells = <1>; #size-cells = <0>; {channel} }};")
+
+
+# A part, a mistake in its node, and what the complaint must say.
+MISTAKES = (
+    ("pca9552", "nxp,unknown;", "nxp,unknown"),
+    ("pca9552", pin("unknown;"), "'unknown' was unexpected"),
+    ("pca9552", 'led@0 { label = "x"; };', "'reg' is a required"),
+    ("pca9552", pin("type = <3>;"), "maximum of 2"),
+    ("pca9552", pin("max-brightness = <0>;"), "minimum of 1"),
+    ("pca9552", pin('default-state = "dim";'), "'dim' is not one of"),
+    ("pca9552", "led-0 { type = <1>; };", "False schema"),
+    ("pca9552", "nxp,base-period-us = <6579>;", "minimum of 11363"),
+    ("pca9551", "nxp,base-period-us = <52632>;", "maximum of 52631"),
+    ("pca9532", "nxp,base-period-us = <22727>;", "maximum of 13157"),
+    ("pca9532", "led-0 { type = <2>; };", "2 is not one of"),
+    ("pca9532", multi(pin()), "'color' is a required"),
+    ("pca9532", multi(pin("color = <1>;"), 1), "1 is not one of"),
+    ("pca9533", multi(pin("color = <1>;", 4)), "maximum of 3"),
+    ("pca9533", "reset-gpios = <&gpio 0 1>;", "False schema"),
+    ("pca9550", pin(number=2), "maximum of 1"),
+    ("pca9531", pin(number=8), "maximum of 7"),
+)
+
+
+def tool(name: str, *args: str | Path) -> str:
+    """Debian's own, which names its interpreter, before any on the PATH."""
+    return run(shutil.which(name, path="/usr/bin") or name, *args)
+
+
+def silent(name: str, *args: str | Path) -> None:
+    """These tools report success whatever they have found."""
+    if output := tool(name, *args).strip():
+        raise Error(f"{name} complains:\n{output}")
+
+
+def compile_text(text: str, file: Path) -> Path:
+    file.write_text(text)
+    return dt.compile_tree(file, file.with_suffix(".dtb"),
+                           source(DEFAULT.series))
+
+
+def merged(name: str, folder: Path) -> Path:
+    """A tree with a chip as it comes, and two that use every kind of node."""
+    blob = shutil.copy(folder / "base.dtb", folder / f"{name}.dtb")
+    known = overlay.parameters(name)
+    lines = [p for p in known if re.fullmatch(r"gpio\d*[13579]", p)]
+    rgb = [p for p in known if p.startswith("rgb") and int(p[3:]) % 3 == 0]
+    named = ["label0=first", "trigger0=heartbeat", "base_period_us=13157"]
+    reset = ["reset_gpio=17"] if "reset_gpio" in known else []
+    for given in [], ["i2c0", *lines, *named, *reset], ["i2c2", *rgb, *named]:
+        run("fdtoverlay", "-i", blob, "-o", blob,
+            overlay.load(",".join([name, *given]), folder))
+    chips = [node for _, node in fdt.read(Path(blob)).walk()
+             if node.props.get("compatible") == fdt.string(f"nxp,{name}")]
+    if len(chips) != 3:
+        raise Error(f"{blob} has {len(chips)} chips to check, and not 3")
+    return Path(blob)
+
+
+def check_mistakes(schema: Path, folder: Path) -> None:
+    """A schema that failed to load, or to match, would accept anything."""
+    nodes = "".join(
+        f'mistake@{0x10 + index:x} {{ compatible = "nxp,{part}"; '
+        f"reg = <{0x10 + index}>; #address-cells = <1>; #size-cells = <0>; "
+        f"{body} }};\n" for index, (part, body, _) in enumerate(MISTAKES))
+    output = tool("dt-validate", "-s", schema, compile_text(
+        f'#include "{overlay.BARE_PI}"\n'
+        f'&i2c1 {{\nstatus = "okay";\n{nodes}}};\n',
+        folder / "mistakes.dts"))
+    for index, (part, body, complaint) in enumerate(MISTAKES):
+        if not re.search(rf"mistake@{0x10 + index:x}\b.*{complaint}", output):
+            raise Error(f'the binding should say "{complaint}" of a {part} '
+                        f"with {body}\nIts complaints were:\n{output}")
+
+
+def check() -> None:
+    debian.install(debian.KERNEL_TOOLS | {"dt-schema": "dt-validate"})
+    linux = source(DEFAULT.series)
+    folder = fresh(BUILD / "dtlint")
+
+    # References are looked up beside the binding, as in a kernel tree.
+    schemas = folder / "schemas"
+    (schemas / "leds").mkdir(parents=True)
+    for name in REFERENCED:
+        shutil.copy(linux / BINDINGS / name, schemas / name)
+    shutil.copy(ROOT / BINDINGS / BINDING, schemas / BINDING)
+    silent("dt-doc-validate", "-u", schemas, schemas / BINDING)
+    schema = folder / "schema.json"
+    silent("dt-mk-schema", "-j", "-o", schema, schemas)
+
+    examples = compile_text(tool("dt-extract-example", schemas / BINDING),
+                            folder / "examples.dts")
+    dt.compile_tree(overlay.BARE_PI, folder / "base.dtb", linux)
+    silent("dt-validate", "-s", schema, examples,
+           *(merged(name, folder) for name in overlay.names()))
+    check_mistakes(schema, folder)
+
+
+def main() -> None:
+    check()
+    say("The binding, its examples and the overlays are valid")

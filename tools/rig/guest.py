@@ -114,7 +114,10 @@ class Guest:
                     out.write(line)
                     if on_line:
                         on_line(line.rstrip("\n"))
-                if watchdog.finished.is_set() or qemu.wait() < 0:
+                    # Linux 7.3 says this, but fails to restart QEMU's Pi.
+                    if "reboot: Restarting system" in line:
+                        break
+                if watchdog.finished.is_set():
                     out.write(f"\nQEMU was killed; it had {timeout:.0f} s\n")
             finally:
                 watchdog.cancel()

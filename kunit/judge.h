@@ -374,19 +374,45 @@ static inline void judge_byte(struct judge *j, unsigned int pin, struct sim_shap
 		   pin, "no byte disturbs a bystander");
 }
 
+/* The LED's own limit comes first, and so do neighbours that borrow a level from it. */
+static inline bool judge_owes_one_write(const struct judge *j)
+{
+	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
+		const struct judge_pin *p = &j->pin[pin];
+
+		if (j->group & BIT(pin) ? p->cap < 256 : p->shape.ticks == 1 && p->shape.lit != p->lit)
+			return false;
+	}
+
+	return j->bursts && j->asked & j->group;
+}
+
+static inline bool judge_group_differs(const struct judge *j, const struct sim_chip *before)
+{
+	unsigned int pin;
+
+	for_each_set_bit(pin, &j->group, SIM_PINS)
+		if (!sim_same(sim_chip_shape(before, pin), sim_chip_shape(&j->chip, pin)))
+			return true;
+
+	return false;
+}
+
 /* Plan, write, and judge. */
 static inline void judge_sync(struct judge *j)
 {
 	struct pca95xx_image shadow = image_of(&j->chip);
 	struct sim_chip trail[JUDGE_BYTES];
 	struct pca95xx_write write;
-	unsigned int steps = 0;
+	unsigned int steps = 0, group_writes = 0;
 
 	pca95xx_plan_update(&j->plan, &j->wishes, &shadow, j->now);
 	j->wishes.changed = 0;
 	judge_that(j, j->plan.deadline > j->now, 0, "the next deadline is in the future");
 
 	while (pca95xx_next_write(j->part, &shadow, &j->plan.target, j->bursts, &write)) {
+		struct sim_chip before = j->chip;
+
 		judge_that(j, steps + write.count <= JUDGE_BYTES, 0, "the writes come to an end");
 		begin_write(&j->chip, j->part, &write);
 		for (unsigned int reg = write.first; reg < write.first + write.count; reg++) {
@@ -396,7 +422,10 @@ static inline void judge_sync(struct judge *j)
 		}
 		j->bytes += 2 + write.count;
 		j->writes++;
+		group_writes += judge_group_differs(j, &before);
 	}
+	judge_that(j, group_writes <= 1 || !judge_owes_one_write(j), 0,
+		   "an LED's channels change in one write");
 	judge_that(j, !j->chip.breach, 0, j->chip.breach);
 
 	judge_find_fixed(j);

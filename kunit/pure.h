@@ -19,6 +19,11 @@ static inline void part_name(const struct pca95xx_part *part, char *name)
 	strscpy(name, part->name, KUNIT_PARAM_DESC_SIZE);
 }
 
+static inline void model_name(const enum pca95xx_model *model, char *name)
+{
+	part_name(&pca95xx_parts[*model], name);
+}
+
 /* What the driver would read from a chip. */
 static inline struct pca95xx_image image_of(const struct sim_chip *chip)
 {

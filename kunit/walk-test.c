@@ -91,11 +91,6 @@ static void walk_from(struct walk *walk, const struct judge *state)
 	}
 }
 
-static void model_name(const enum pca95xx_model *model, char *name)
-{
-	part_name(&pca95xx_parts[*model], name);
-}
-
 static const enum pca95xx_model small[] = { PCA9553, PCA9533 };
 KUNIT_ARRAY_PARAM(small, small, model_name);
 

@@ -220,6 +220,7 @@ bind() {
 }
 
 suspend_and_resume() {
+	echo 0 >/sys/module/suspend/parameters/pm_test_delay
 	echo devices >/sys/power/pm_test
 	echo freeze >/sys/power/state
 }

@@ -2,7 +2,8 @@
 """
 The three kinds of test suite. Each is one file, and is named after it.
 
-kunit/NAME-test.c    KUnit, as the suite "kunit-NAME".
+kunit/NAME-test.c    KUnit, as the suite "kunit-NAME". It too may have a line
+                     " * boot: ...".
 tools/tests/NAME.sh  Functions test_*, run in one guest by harness.sh. Lines
                      "# kernels: ...", "# boot: ..." and "# known: REGEX" give
                      the kernels that it is for, boot arguments, and a warning
@@ -68,7 +69,7 @@ def test_guest(kernel: Kernel, name: str) -> Guest:
 
 
 def header(text: str, key: str) -> str:
-    found = re.search(rf"^# {key}: (.*)", text, re.M)
+    found = re.search(rf"^(?:#| \*) {key}: (.*)", text, re.M)
     return found[1] if found else ""
 
 
@@ -120,8 +121,8 @@ def kunit_cases(group: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def run_kunit(guest: Guest, module: str, after: str = "") -> list[Result]:
-    guest.run(f"dmesg -c >/tmp/boot\nmodprobe {module}\ndmesg -c -r\n{after}\n"
-              "cat /tmp/boot")
+    guest.run(f"dmesg -c\nmodprobe -a leds-pca95xx {module}\ndmesg -c -r\n"
+              + after)
     log = (guest.folder / "console.log").read_text()
     ktap = "\n".join(re.findall(r"^<\d>\[[ \d.]+\] (.*)", log, re.M))
     report = guest.folder / "kunit.json"
@@ -142,9 +143,12 @@ def run_kunit(guest: Guest, module: str, after: str = "") -> list[Result]:
 
 
 def kunit_suite(name: str, file: Path) -> Suite:
+    text = file.read_text()
+
     def run(kernel: Kernel, only: str) -> list[Result]:
         guest = test_guest(kernel, name)
-        guest.skip_idle = "sim_bus_add" in file.read_text()
+        guest.skip_idle = "msleep" in text
+        guest.boot_args += header(text, "boot").split()
         if only:
             guest.boot_args.append(f"kunit.filter_glob=*.{only}")
         return run_kunit(guest, file.stem)

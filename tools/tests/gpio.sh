@@ -1,0 +1,194 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=dash disable=SC2154
+# Spare pins as lines, on both families. To the simulator, a line that is low is "on".
+
+CONTROLLER='gpio-controller; #gpio-cells = <2>;'
+
+set_lines() {
+	gpioset -t0 -c "$(gpiochip)" "$@"
+}
+
+get_lines() {
+	gpioget --numeric -c "$(gpiochip)" "$@"
+}
+
+direction() {
+	gpioinfo -c "$(gpiochip)" "$1" | grep -Eo 'input|output'
+}
+
+gpiod1() {
+	local tool=$1
+
+	shift
+	LD_LIBRARY_PATH=$(echo /opt/gpiod1/lib/*-linux-*) "/opt/gpiod1/bin/$tool" "$@"
+}
+
+low_then_input() {
+	describe "$CONTROLLER"
+	same "$(direction 9)" input
+	set_lines 9=0
+	same "$(direction 9) $(get_lines --as-is 9)" "output 0"
+	same "$(get_lines 9) $(direction 9)" "1 input"
+	shows "off off off off off off off off off off *"
+	echo 0x200 >"$CHIP/pulled_low"
+	same "$(get_lines 9)" 0
+
+	# High is Hi-Z too, and still reads the pin.
+	set_lines 9=1
+	same "$(direction 9) $(get_lines --as-is 9)" "output 0"
+}
+test_low_then_input() { on_both_families low_then_input; }
+
+leds_are_refused() {
+	local pin nodes=
+
+	for pin in 4 5 6 7; do
+		nodes="$nodes gpio@$pin { reg = <$pin>; type = <$(either 2 3)>; };"
+	done
+	describe "$(leds 0 3) $nodes"
+	light 2 255
+	set_lines 5=0 12=0
+	refused set_lines 2=1
+	like "$(cat /tmp/refusal)" "*busy*"
+	refused get_lines 2
+	shows "off off on off off on off off off off off off on off off off"
+}
+test_leds_are_refused() { on_both_families leds_are_refused; }
+
+sixteen_lines_at_once() {
+	describe "$(either "" "$CONTROLLER")"
+	# shellcheck disable=SC2046
+	set_lines $(seq -s '=0 ' 0 15)=0
+	same "$(count pins | tr ' ' '\n' | uniq -c | xargs)" "16 on"
+
+	# Each step of a toggle is one write, and a read is one for each INPUT register.
+	watch_chip
+	gpioset -t10ms,0 -c "$(gpiochip)" 0=0 7=0 15=0
+	same "$(count transfers) $(count changes)" "1 3"
+	watch_chip
+	same "$(get_lines --as-is 0 1 7 8 15)" "1 0 1 0 1"
+	same "$(count transfers)" 2
+}
+test_sixteen_lines_at_once() { on_both_families sixteen_lines_at_once; }
+
+drive_modes() {
+	describe "$CONTROLLER"
+	set_lines --drive=open-drain 0=0 1=1
+	set_lines --active-low 2=1
+	set_lines --bias=pull-up 3=0
+	shows "on off on on off *"
+}
+test_drive_modes() { on_both_families drive_modes; }
+
+libgpiod_1() {
+	describe "$CONTROLLER"
+	gpiod1 gpioset "$(gpiochip)" 1=0
+	shows "off on off *"
+	echo 4 >"$CHIP/pulled_low"
+	same "$(gpiod1 gpioget "$(gpiochip)" 1 2)" "1 0"
+}
+test_libgpiod_1() { on_both_families libgpiod_1; }
+
+names_and_hogs() {
+	describe "$CONTROLLER"'
+		gpio-line-names = "", "fan", "", "door";
+		gpio@2 { reg = <2>; type = <2>; label = "relay"; };
+		gpio@3 { reg = <3>; type = <2>; label = "overridden"; };
+		gpio@4 { reg = <4>; type = <2>; label = ""; };
+		enable-hog { gpio-hog; gpios = <5 0>; output-low; line-name = "enable"; };'
+	shows "off off off off off on *"
+	gpioset -t0 fan=0 relay=0 door=0 "$PART-${DEVICE%-*}-60-pin4=0"
+	shows "off on on on on on off *"
+	refused set_lines 5=1
+	logged 0 skipping
+}
+test_names_and_hogs() { on_both_families names_and_hogs; }
+
+# Firmware has left pin 0 low, and pin 1 at 1 Hz on generator 0.
+firmware_is_left_alone() {
+	chip regs "$(either '2b 80 ff 80 58' '97 80 00 80 09')"
+	watch_chip
+	describe "$CONTROLLER $(leds 2 3)"
+	same "$(direction 0) $(direction 4)" "output input"
+	light 2 50
+	light 3 200
+	shows "on 500/500 dim50 dim50 *"
+	same "$(get_lines --as-is 0)" 0
+	unbind
+	bind
+	undisturbed 0 1
+
+	light 2 50
+	light 3 200
+	set_lines 1=1
+	shows "on off dim50 dim200 *"
+}
+test_firmware_is_left_alone() { on_both_families firmware_is_left_alone; }
+
+two_chips() {
+	local first
+
+	describe "$CONTROLLER"
+	first=$(gpiochip)
+	plug "$PART" 61
+	describe "$CONTROLLER"
+	gpioset -t0 -c "$first" 0=0
+	set_lines 1=0
+	shows "off on *"
+	like "$(cat "$SIM/chips/60/pins")" "on off *"
+	same "$(grep -lx "$(either gpio-pca955x gpio-pca9532)" /sys/class/gpio/*/label | wc -l)" 2
+}
+test_two_chips() { on_both_families two_chips; }
+
+test_a_dimmer_has_lines_only_if_asked() {
+	plug pca9532
+	describe "$(leds 0 0)"
+	same "$(gpiochip)" "gpiochip*"
+	plug pca9552 61
+	describe "$(leds 0 0)"
+	like "$(gpiodetect "$(gpiochip)")" "*gpio-pca955x*"
+}
+
+# The second chip is behind a mux that the first one's line switches.
+test_a_line_switches_a_mux() {
+	plug pca9552 61
+	plug pca9552 60
+	overlay <<-'END'
+		&sim0 {
+			front: led-controller@60 {
+				compatible = "nxp,pca9552";
+				reg = <0x60>;
+				gpio-controller;
+				#gpio-cells = <2>;
+			};
+		};
+		&{/} {
+			mux {
+				compatible = "i2c-mux-gpio";
+				i2c-parent = <&sim0>;
+				mux-gpios = <&front 0 0>;
+				idle-state = <1>;
+				#address-cells = <1>;
+				#size-cells = <0>;
+				i2c@0 {
+					reg = <0>;
+					#address-cells = <1>;
+					#size-cells = <0>;
+					led-controller@61 {
+						compatible = "nxp,pca9552";
+						reg = <0x61>;
+						#address-cells = <1>;
+						#size-cells = <0>;
+						led@0 { reg = <0>; label = "behind"; };
+					};
+				};
+			};
+		};
+	END
+	sleep 0.1
+	watch_chip
+	echo 255 >"$LEDS/pca955x:behind/brightness"
+	same "$(history_of 0)" "on off"
+	like "$(cat "$SIM/chips/61/pins")" "on off *"
+	echo mux >/sys/bus/platform/drivers/i2c-mux-gpio/unbind
+}

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=dash disable=SC2034
+# shellcheck shell=dash disable=SC2034,SC2016
 #
 # Runs a suite's test_* functions in the guest, each in a subshell with "set -e",
 # and gives them their vocabulary. kunit/sim-files.c lists the simulator's files.
@@ -8,6 +8,23 @@ DEBUG=/sys/kernel/debug
 DRIVER=/sys/bus/i2c/drivers/leds-pca95xx
 LEDS=/sys/class/leds
 SIM=$DEBUG/sim0
+
+# With lockdep, a new process costs as much as a probe. So the shell does what it can itself.
+mkfifo /tmp/never
+exec 9<>/tmp/never
+
+sleep() {
+	# shellcheck disable=SC3045
+	read -r -t "$1" _ <&9 || :
+}
+
+# first_line FILE
+first_line() {
+	local line
+
+	read -r line <"$1"
+	echo "$line"
+}
 
 fail() {
 	echo "failed: $*" >&2
@@ -53,7 +70,8 @@ kernel_at_least() {
 
 # Apply the overlay whose source is on standard input. This reverses the order of new nodes.
 overlay() {
-	{ echo '/dts-v1/; /plugin/;'; cat; } | dtc -q -o /tmp/overlay.dtbo
+	{ echo '/dts-v1/; /plugin/;'; cat; } >/tmp/overlay.dts
+	dtc -q -o /tmp/overlay.dtbo /tmp/overlay.dts
 	overlay_blob /tmp/overlay.dtbo
 }
 
@@ -68,23 +86,20 @@ remove_overlay() {
 # select_chip ADDRESS: choose the chip on $SIM that the words below speak of.
 select_chip() {
 	CHIP=$SIM/chips/$1
-	DEVICE=$(cat $SIM/number)-00$1
+	read -r BUS <$SIM/number
+	DEVICE=$BUS-00$1
 }
 
 # plug MODEL [ADDRESS]: put a chip, fresh from reset, on the bus.
 plug() {
 	PART=$1
-	ADDRESS=${2:-$(usual_address "$1")}
+	case $PART in
+	ibm-*) ADDRESS=${2:-30} ;;
+	pca95?3) ADDRESS=${2:-62} ;;
+	*) ADDRESS=${2:-60} ;;
+	esac
 	echo "plug $PART $ADDRESS" >$SIM/control
 	select_chip "$ADDRESS"
-}
-
-usual_address() {
-	case $1 in
-	ibm-*) echo 30 ;;
-	pca95?3) echo 62 ;;
-	*) echo 60 ;;
-	esac
 }
 
 # describe BODY: give the chip that was plugged last a node, so that the driver binds.
@@ -107,11 +122,12 @@ describe() {
 
 # leds FIRST LAST [PROPERTIES]: child nodes for LEDs that led() finds by pin.
 leds() {
-	local pin
+	local pin="$1"
 
-	for pin in $(seq "$1" "$2"); do
+	while [ "$pin" -le "$2" ]; do
 		printf 'led@%x { reg = <%d>; label = "%s-%d"; %s };\n' "$pin" "$pin" "$ADDRESS" \
 			"$pin" "${3:-}"
+		pin=$((pin + 1))
 	done
 }
 
@@ -130,7 +146,7 @@ put() {
 # get PIN FILE
 get() {
 	led "$1"
-	cat "$LED/$2"
+	first_line "$LED/$2"
 }
 
 # light PIN LEVEL
@@ -147,7 +163,8 @@ blink() {
 
 # The chip's gpiochip, for the gpiod tools.
 gpiochip() {
-	basename "/sys/bus/i2c/devices/$DEVICE"/gpiochip*
+	set -- "/sys/bus/i2c/devices/$DEVICE"/gpiochip*
+	echo "${1##*/}"
 }
 
 # chip COMMAND...: tell the simulator what happens to the chip.
@@ -158,7 +175,7 @@ chip() {
 # count NAME: bytes, transfers, reads, changes or struck, once the worker has had its turn.
 count() {
 	sleep 0.01
-	cat "$CHIP/$1"
+	first_line "$CHIP/$1"
 }
 
 # Start the counts and the history afresh.
@@ -173,26 +190,33 @@ watch_chip() {
 
 # shows PATTERN: a word for each pin, as the simulator sees them.
 shows() {
-	like "$(count pins)" "$1"
+	local pins
+
+	sleep 0.01
+	read -r pins <"$CHIP/pins"
+	like "$pins" "$1"
+}
+
+# history [AWK-ARGUMENTS] PROGRAM: run awk on the changes since watch_chip.
+history() {
+	sleep 0.01
+	awk "$@" "$CHIP/history"
 }
 
 # history_of PIN: what it has shown since watch_chip, in order.
 history_of() {
-	count history | awk -v pin="$1" '$2 == pin { printf "%s%s", gap, $3; gap = " " }'
+	history -v pin="$1" '$2 == pin { printf "%s%s", gap, $3; gap = " " }'
 }
 
 # undisturbed PIN...
 undisturbed() {
-	local pin
-
-	for pin; do
-		same "pin $pin:$(history_of "$pin")" "pin $pin:"
-	done
+	history -v pins=" $* " 'index(pins, " " $2 " ") { print; bad = 1 } END { exit bad }' ||
+		fail "one of pins $* changed"
 }
 
 # toggles PIN LIT ON OFF: since watch_chip it has gone between LIT and off, to within 3 ms.
 toggles() {
-	count history | awk -v pin="$1" -v lit="$2" -v on="$3" -v off="$4" '
+	history -v pin="$1" -v lit="$2" -v on="$3" -v off="$4" '
 		$2 != pin { next }
 		$3 != lit && $3 != "off" { print "pin", pin, "showed", $3; bad = 1 }
 		edges++ {
@@ -228,7 +252,6 @@ suspend_and_resume() {
 clean_up() {
 	local bus
 
-	killall -q gpioset || true
 	while remove_overlay 2>/dev/null; do :; done
 	for bus in "$DEBUG"/sim?; do
 		echo clear >"$bus/control"
@@ -268,13 +291,13 @@ run_tests() {
 	local name status
 
 	modprobe -a pca95xx-sim overlay leds-pca95xx
+	dmesg -c
 	for name; do
-		dmesg -c
 		echo "@@ begin $name"
 		(set -eu; "test_$name")
 		status=$?
 		clean_up
-		modprobe leds-pca95xx
+		[ -e $DRIVER ] || modprobe leds-pca95xx
 		dmesg -c
 		echo "@@ end $name $status"
 	done

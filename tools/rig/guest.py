@@ -86,7 +86,8 @@ class Guest:
             "init": ROOT / "tools/guest/init", "script": script, **self.files})
         boot_args = [f"console={board.console}", "loglevel=1", "panic=-1",
                      "oops=panic", "sysctl.kernel.hung_task_panic=1",
-                     "panic_print=32", "log_buf_len=4M", *self.boot_args]
+                     "panic_print=32", "log_buf_len=4M",
+                     "pty.legacy_count=0", *self.boot_args]
         clock = []
         if self.skip_idle and board.soc:
             # Counted cores take turns, and would spin on each other for long.

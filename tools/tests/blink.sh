@@ -116,7 +116,7 @@ too_slow_is_emulated_exactly() {
 	toggles 0 on 3001 7002
 
 	# No drift: 99 periods between the first and the hundredth time that it goes off.
-	within "$(count history | awk '$3 == "off" && !n++ { first = $1 }
+	within "$(history '$3 == "off" && !n++ { first = $1 }
 		$3 == "off" && n == 100 { print int(($1 - first) / 1000) }')" 990295 990298
 }
 test_too_slow_is_emulated_exactly() { on_both_families too_slow_is_emulated_exactly; }

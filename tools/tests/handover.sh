@@ -99,6 +99,10 @@ test_cold_suspend() { on_both_families cold_suspend; }
 
 RESET='reset-gpios = <&sim0_lines 0 1>;'
 
+board_lines() {
+	basename /sys/devices/platform/sim0/gpiochip*
+}
+
 reset_is_released() {
 	echo 1 >"$SIM/low"
 	describe "$RESET $(leds 0 0 'default-state = "on";')"
@@ -115,14 +119,14 @@ reset_is_shared_and_never_pulsed() {
 	# The line stays ours until the last chip has gone, in whichever order.
 	select_chip 60
 	unbind
-	refused gpioset -t0 -c "$(basename /sys/devices/platform/sim0/gpiochip*)" 0=1
+	refused gpioset -t0 -c "$(board_lines)" 0=1
 	bind
 	select_chip 61
 	shows "on *"
 	unbind
 	select_chip 60
 	unbind
-	gpioset -t0 -c "$(basename /sys/devices/platform/sim0/gpiochip*)" 0=1
+	gpioset -t0 -c "$(board_lines)" 0=1
 	shows "on off 500/500 dim64 *"
 	same "$(count changes)" 0
 }
@@ -130,12 +134,13 @@ test_reset_is_shared_and_never_pulsed() { on_both_families reset_is_shared_and_n
 
 test_reset_belongs_to_somebody_else() {
 	plug pca9552
-	gpioset -c "$(basename /sys/devices/platform/sim0/gpiochip*)" 0=1 &
+	gpioset -c "$(board_lines)" 0=1 &
 	sleep 1
 	describe "$RESET $(leds 0 0 'default-state = "on";')"
 	shows "on *"
 	unbind
-	like "$(gpioinfo -c "$(basename /sys/devices/platform/sim0/gpiochip*)" 0)" "*consumer*"
+	like "$(gpioinfo -c "$(board_lines)" 0)" "*consumer*"
+	kill $!
 }
 
 test_supply_and_deferred_probe() {

@@ -4,7 +4,13 @@
 
 # words COUNT PIN WORD: a chip's pins, all off but one.
 words() {
-	seq 0 $(($1 - 1)) | sed "s/^$2\$/$3/; s/^[0-9]*\$/off/" | xargs
+	local pin=0 text=
+
+	while [ $pin -lt "$1" ]; do
+		[ $pin = "$2" ] && text="$text $3" || text="$text off"
+		pin=$((pin + 1))
+	done
+	echo "${text# }"
 }
 
 # works PART PINS: each pin alone as an LED, and then as a line.

@@ -11,7 +11,7 @@ beside_two_blinks() {
 
 # lit_ms: how long pin 0 was lit, the first time.
 lit_ms() {
-	count history | awk '$2 == 0 && n++ == 1 { print int(($1 - last) / 1000) } { last = $1 }'
+	history '$2 == 0 && n++ == 1 { print int(($1 - last) / 1000) } { last = $1 }'
 }
 
 oneshot() {

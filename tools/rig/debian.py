@@ -76,9 +76,13 @@ def private_apt(folder: Path, arch: str,
     return apt
 
 
+def unpacked(suite: str, arch: str, *packages: str) -> Path:
+    return CACHE / "debs" / f"{packages[0]}-{digest(suite, arch, *packages)}"
+
+
 def unpack(suite: str, arch: str, *packages: str) -> Path:
     """A cached folder with the files of packages of any suite."""
-    folder = CACHE / "debs" / f"{packages[0]}-{digest(suite, arch, *packages)}"
+    folder = unpacked(suite, arch, *packages)
     with locked(folder):
         if folder.exists():
             return folder
@@ -101,35 +105,40 @@ def installed(package: str) -> bool:
         capture_output=True, text=True).stdout == "installed"
 
 
+def has_qemu() -> bool:
+    if not shutil.which("qemu-system-arm"):
+        return False
+    found = re.search(r"version (\d+)", run("qemu-system-arm", "-version"))
+    return found is not None and int(found[1]) >= 10
+
+
+def missing(packages: dict[str, str]) -> list[str]:
+    if release():
+        return [package for package in packages if not installed(package)]
+    path = f"{os.environ['PATH']}:/usr/sbin:/sbin"
+    return [f"{file} (Debian calls it {package})"
+            for package, file in packages.items()
+            if not (shutil.which(file, path=path)
+                    or file.startswith("/") and os.path.exists(file))]
+
+
 def install(packages: dict[str, str]) -> None:
     """Install what is missing; on other distributions, name it."""
     if not release():
-        path = f"{os.environ['PATH']}:/usr/sbin:/sbin"
-        missing = [f"{file} (Debian calls it {package})"
-                   for package, file in packages.items()
-                   if not (shutil.which(file, path=path)
-                           or file.startswith("/") and os.path.exists(file))]
-        if missing:
-            raise Error("please install:\n  " + "\n  ".join(missing))
+        if names := missing(packages):
+            raise Error("please install:\n  " + "\n  ".join(names))
         return
     with locked(CACHE / "apt"):
-        missing = [package for package in packages if not installed(package)]
-        if missing:
-            say(f"Installing with apt: {' '.join(missing)}")
+        if names := missing(packages):
+            say(f"Installing with apt: {' '.join(names)}")
             as_root("apt-get", "update")
             as_root("apt-get", "install", "-y", "--no-install-recommends",
-                    *missing)
+                    *names)
 
 
 def install_qemu() -> None:
     """Older versions than 10 lack the Raspberry Pi's I2C controller."""
-    def recent() -> bool:
-        if not shutil.which("qemu-system-arm"):
-            return False
-        found = re.search(r"version (\d+)", run("qemu-system-arm", "-version"))
-        return found is not None and int(found[1]) >= 10
-
-    if recent():
+    if has_qemu():
         return
     if release() == "bookworm":
         suite = "bookworm-backports"
@@ -142,5 +151,5 @@ def install_qemu() -> None:
                     "-t", suite, "qemu-system-arm")
     else:
         install({"qemu-system-arm": "qemu-system-arm"})
-    if not recent():
+    if not has_qemu():
         raise Error("please install qemu-system-arm, version 10 or later")

@@ -93,6 +93,12 @@ class Kernel:
     def image(self) -> Path:
         return self.out / "arch" / self.arch.name / "boot" / self.arch.image
 
+    @property
+    def tools(self) -> dict[str, str]:
+        package = ("gcc" if self.arch.triplet.startswith(os.uname().machine)
+                   else f"gcc-{self.arch.triplet}")
+        return debian.KERNEL_TOOLS | {package: f"{self.arch.triplet}-gcc"}
+
     def make(self, *args: str) -> list[str]:
         return ["make", f"-j{JOBS}", "-C", str(source(self.series)),
                 f"O={self.out}", f"ARCH={self.arch.name}",
@@ -101,9 +107,7 @@ class Kernel:
     def build(self, *targets: str) -> None:
         """Build into the cache, going on from an interrupted run."""
         compiler = f"{self.arch.triplet}-gcc"
-        package = ("gcc" if self.arch.triplet.startswith(os.uname().machine)
-                   else f"gcc-{self.arch.triplet}")
-        debian.install(debian.KERNEL_TOOLS | {package: compiler})
+        debian.install(self.tools)
         tree = source(self.series)
         configs = [ROOT / f"tools/configs/{name}.config"
                    for name in self.configs]

@@ -13,6 +13,7 @@ from .kernel import Arch, Kernel
 
 PACKAGES = ("busybox-static", "gpiod", "libgpiod3", "libc6", "libgcc-s1",
             "device-tree-compiler", "libfdt1", "libyaml-0-2")
+GPIOD1 = ("gpiod", "libgpiod2")
 UNUSED = ("usr/share", "usr/lib/*/gconv", "etc")
 
 # A guest path, and the host file or folder, or the text, to put there.
@@ -30,8 +31,8 @@ def userland(arch: Arch) -> Files:
                     "libgpiod 2's tools and their libraries: "
                     "make ROOTFS=/path/to/folder ...")
     return {"": debian.unpack("trixie", arch.debian, *PACKAGES),
-            "opt/gpiod1": debian.unpack("bookworm", arch.debian, "gpiod",
-                                        "libgpiod2") / "usr"}
+            "opt/gpiod1": debian.unpack("bookworm", arch.debian,
+                                        *GPIOD1) / "usr"}
 
 
 def modules(kernel: Kernel, ours: Path, folder: Path) -> Files:

@@ -147,7 +147,7 @@ def kunit_suite(name: str, file: Path) -> Suite:
 
     def run(kernel: Kernel, only: str) -> list[Result]:
         guest = test_guest(kernel, name)
-        guest.skip_idle = "msleep" in text
+        guest.skip_idle = "sleep(" in text
         guest.boot_args += header(text, "boot").split()
         if only:
             guest.boot_args.append(f"kunit.filter_glob=*.{only}")

@@ -136,19 +136,23 @@ def install(packages: dict[str, str]) -> None:
                     *names)
 
 
+def install_backport(package: str) -> None:
+    suite = f"{release()}-backports"
+    say(f"Installing with apt, from {suite}: {package}")
+    with locked(CACHE / "apt"), tempfile.TemporaryDirectory() as name:
+        apt = private_apt(
+            Path(name), run("dpkg", "--print-architecture").strip(),
+            sorted({*host_sources(), (mirror(), suite)}))
+        as_root(*apt, "install", "-y", "--no-install-recommends",
+                "-t", suite, package)
+
+
 def install_qemu() -> None:
     """Older versions than 10 lack the Raspberry Pi's I2C controller."""
     if has_qemu():
         return
     if release() == "bookworm":
-        suite = "bookworm-backports"
-        say(f"Installing with apt, from {suite}: qemu-system-arm")
-        with locked(CACHE / "apt"), tempfile.TemporaryDirectory() as name:
-            apt = private_apt(
-                Path(name), run("dpkg", "--print-architecture").strip(),
-                sorted({*host_sources(), (mirror(), suite)}))
-            as_root(*apt, "install", "-y", "--no-install-recommends",
-                    "-t", suite, "qemu-system-arm")
+        install_backport("qemu-system-arm")
     else:
         install({"qemu-system-arm": "qemu-system-arm"})
     if not has_qemu():

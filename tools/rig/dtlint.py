@@ -64,20 +64,22 @@ def compile_text(text: str, file: Path) -> Path:
 
 def merged(name: str, folder: Path) -> Path:
     """A tree with a chip as it comes, and two that use every kind of node."""
-    blob = shutil.copy(folder / "base.dtb", folder / f"{name}.dtb")
+    blob = folder / f"{name}.dtb"
+    shutil.copy(folder / "base.dtb", blob)
     known = overlay.parameters(name)
     lines = [p for p in known if re.fullmatch(r"gpio\d*[13579]", p)]
     rgb = [p for p in known if p.startswith("rgb") and int(p[3:]) % 3 == 0]
     named = ["label0=first", "trigger0=heartbeat", "base_period_us=13157"]
     reset = ["reset_gpio=17"] if "reset_gpio" in known else []
-    for given in [], ["i2c0", *lines, *named, *reset], ["i2c2", *rgb, *named]:
+    for words in ([name], [name, "i2c0", *lines, *named, *reset],
+                  [name, "i2c2", *rgb, *named]):
         run("fdtoverlay", "-i", blob, "-o", blob,
-            overlay.load(",".join([name, *given]), folder))
-    chips = [node for _, node in fdt.read(Path(blob)).walk()
+            overlay.load(",".join(words), folder))
+    chips = [node for _, node in fdt.read(blob).walk()
              if node.props.get("compatible") == fdt.string(f"nxp,{name}")]
     if len(chips) != 3:
         raise Error(f"{blob} has {len(chips)} chips to check, and not 3")
-    return Path(blob)
+    return blob
 
 
 def check_mistakes(schema: Path, folder: Path) -> None:
@@ -97,6 +99,8 @@ def check_mistakes(schema: Path, folder: Path) -> None:
 
 
 def check() -> None:
+    if debian.release() == "trixie" and not debian.installed("dt-schema"):
+        debian.install_backport("dt-schema")
     debian.install(debian.KERNEL_TOOLS | {"dt-schema": "dt-validate"})
     linux = source(DEFAULT.series)
     folder = fresh(BUILD / "dtlint")

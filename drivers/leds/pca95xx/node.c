@@ -273,6 +273,17 @@ static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node
 	return pca95xx_parse_name(parser, node, by_position);
 }
 
+/* Every good node has a pin of its own, so there is room for it. */
+static void pca95xx_board_add(struct pca95xx_board *board, const struct pca95xx_node *node)
+{
+	unsigned int i;
+
+	for (i = board->count++; i && board->node[i - 1].first > node->first; i--)
+		board->node[i] = board->node[i - 1];
+	board->node[i] = *node;
+	fwnode_handle_get(node->fwnode);
+}
+
 /* Read the children. A bad one is logged and left out. Returns NULL if memory is short. */
 struct pca95xx_board *pca95xx_board_get(struct i2c_client *client,
 					const struct pca95xx_part *part)
@@ -301,11 +312,9 @@ struct pca95xx_board *pca95xx_board_get(struct i2c_client *client,
 			return NULL;
 		}
 
-		/* Every good node has a pin of its own, so there is room for it. */
 		if (!ret) {
 			parser.used |= node.pins;
-			parser.board->node[parser.board->count++] = node;
-			fwnode_handle_get(child);
+			pca95xx_board_add(parser.board, &node);
 		}
 		parser.position++;
 	}

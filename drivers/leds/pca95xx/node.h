@@ -52,7 +52,7 @@ struct pca95xx_node {
 
 /**
  * struct pca95xx_board - all good child nodes of a chip, for use during probe
- * @node: in the firmware's order
+ * @node: by first pin, which decides the suffixes of LEDs that share a name
  * @count: how many
  * @color: by pin, a channel's color
  * @intensity: by pin, a channel's default-intensity

@@ -5,8 +5,10 @@ KERNEL ?= 6.12
 DURATION ?= 600
 SEED ?= 1
 RIG = PYTHONPATH='$(CURDIR)/tools' python3 -B -m rig
+INSTALLER = DESTDIR='$(DESTDIR)' sh tools/install/install.sh
 
-.PHONY: modules clean test stress demo shell bench picture coverage lint docs
+.PHONY: modules clean install install-dkms uninstall deb
+.PHONY: test stress demo shell bench picture coverage lint docs
 
 modules:
 	@test -f '$(KDIR)/Makefile' || { \
@@ -16,6 +18,25 @@ modules:
 clean:
 	rm -rf build
 	if test -f '$(KDIR)/Makefile'; then $(MAKE) -C '$(KDIR)' M='$(CURDIR)' clean; fi
+
+install: modules
+	@$(INSTALLER) module '$(KDIR)'
+
+install-dkms:
+	@$(INSTALLER) dkms
+
+uninstall:
+	@$(INSTALLER) uninstall
+
+# From a copy, because dpkg-buildpackage writes into the sources and beside them.
+deb:
+	@command -v dpkg-buildpackage >/dev/null || { \
+		echo "error: dpkg-buildpackage is missing (Debian has it in dpkg-dev)" >&2; exit 1; }
+	rm -rf build/deb
+	mkdir -p build/deb/source
+	cp -R --parents debian dkms.conf Kbuild drivers dts tools/install Documentation build/deb/source
+	cd build/deb/source && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
+	@ls build/deb/*.deb
 
 test:
 	@$(RIG) test --kernel='$(KERNEL)' --test='$(TEST)'

@@ -1,0 +1,182 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# What the Makefile and debian/rules call, from the top of the sources:
+#
+#   module KDIR   install the module that has been built for that kernel
+#   dkms          install through DKMS, for every kernel that has headers
+#   package       put the files of the DKMS package in $DESTDIR
+#   uninstall     undo the first two
+#
+# With DESTDIR, files are copied or removed there and nothing else is done.
+set -eu
+umask 022
+unset MAKEFLAGS MAKELEVEL
+PATH=$PATH:/usr/sbin:/sbin
+
+NAME=leds-pca95xx
+VERSION=$(sed -n 's/^PACKAGE_VERSION="\(.*\)"$/\1/p' dkms.conf)
+DESTDIR=${DESTDIR:+$(realpath -m "$DESTDIR")}
+SOURCE=usr/src/$NAME-$VERSION
+SUPPORT=usr/lib/$NAME
+CONF=usr/lib/modprobe.d/$NAME.conf
+MODULE_DIR=updates/$NAME
+
+die() {
+	echo "error: $*" >&2
+	exit 1
+}
+
+have() {
+	command -v "$1" >/dev/null
+}
+
+# Given a pattern, whether it matched.
+any() {
+	[ -e "$1" ]
+}
+
+check_system() {
+	[ -z "$DESTDIR" ] || return 0
+	[ "$(id -u)" = 0 ] || die "this needs root: use sudo"
+
+	case $(dpkg-query -W -f='${db:Status-Status}' $NAME-dkms 2>/dev/null) in
+	"" | not-installed | config-files) ;;
+	*) die "the package $NAME-dkms is installed: remove it with apt" ;;
+	esac
+}
+
+# Gather the files first, so that a failure leaves an earlier installation whole.
+stage() {
+	have cpp || die "cpp is missing: the overlays need it"
+	have dtc || die "dtc is missing (Debian calls it device-tree-compiler)"
+
+	STAGE=$(mktemp -d)
+	trap 'rm -rf "$STAGE"' EXIT
+	make -s --no-print-directory -C dts O="$STAGE/$SUPPORT/overlays"
+	install -m 755 tools/install/boot-overlays "$STAGE/$SUPPORT"
+	install -D -m 644 tools/install/$NAME.conf "$STAGE/$CONF"
+
+	for file in dkms.conf Kbuild drivers/leds/pca95xx/Makefile drivers/leds/pca95xx/*.[ch]; do
+		[ "${file%.mod.c}" != "$file" ] || install -D -m 644 "$file" "$STAGE/$SOURCE/$file"
+	done
+}
+
+# put PATH: from the stage to its place.
+put() {
+	mkdir -p "$DESTDIR/${1%/*}"
+	rm -rf "${DESTDIR}/${1:?}"
+	cp -R "$STAGE/$1" "$DESTDIR/$1"
+}
+
+boot_overlays() {
+	[ -n "$DESTDIR" ] || [ ! -x /$SUPPORT/boot-overlays ] || /$SUPPORT/boot-overlays "$1"
+}
+
+put_support() {
+	boot_overlays remove 2>/dev/null
+	put $SUPPORT
+	put $CONF
+	boot_overlays add
+}
+
+remove_modules() {
+	for folder in "$DESTDIR"/lib/modules/*/"$MODULE_DIR"; do
+		[ -d "$folder" ] || continue
+		kernel=${folder%/"$MODULE_DIR"}
+		rm -r "$folder"
+		rmdir --ignore-fail-on-non-empty "$kernel/updates"
+		[ -n "$DESTDIR" ] || depmod "${kernel##*/}"
+	done
+}
+
+# Every version. A folder with a Makefile is a checkout that somebody keeps there.
+remove_from_dkms() {
+	for folder in "$DESTDIR/usr/src/$NAME"-[0-9]*; do
+		if [ ! -f "$folder/dkms.conf" ] || [ -e "$folder/Makefile" ]; then
+			continue
+		fi
+		if [ -z "$DESTDIR" ] && [ -d "/var/lib/dkms/$NAME/${folder##*/"$NAME"-}" ]; then
+			dkms remove "$NAME/${folder##*/"$NAME"-}" --all
+		fi
+		rm -r "$folder"
+	done
+}
+
+# The second package of headers is the one that follows kernel upgrades.
+install_prerequisites() {
+	running=$(uname -r)
+	flavour=$(echo "$running" | sed -E 's/^[^-]*-((rpi)?[0-9]+-)?//')
+
+	set --
+	have dkms || set -- "$@" dkms
+	have gcc || set -- "$@" gcc
+	have cpp || set -- "$@" cpp
+	have dtc || set -- "$@" device-tree-compiler
+	if [ -d "/lib/modules/$running" ] && [ ! -e "/lib/modules/$running/build" ]; then
+		set -- "$@" "linux-headers-$running" "linux-headers-$flavour"
+	fi
+	[ $# -gt 0 ] || return 0
+
+	have apt-get || die "please install what Debian calls: $*"
+	echo "Installing with apt: $*"
+	apt-get update || true
+	apt-get install -y --no-install-recommends "$@" || die "apt could not install: $*"
+}
+
+do_module() {
+	check_system
+	! any "$DESTDIR/var/lib/dkms/$NAME"/* ||
+		die "$NAME is installed through DKMS: run \"make uninstall\" first"
+	release=$(sed -n 's/^#define UTS_RELEASE "\(.*\)"/\1/p' "$1/include/generated/utsrelease.h")
+	stage
+
+	# The kernel would skip depmod where its headers come without a System.map.
+	make -C "$1" M="$PWD" INSTALL_MOD_PATH="$DESTDIR" INSTALL_MOD_DIR=$MODULE_DIR DEPMOD=true \
+		modules_install
+	[ -n "$DESTDIR" ] || depmod "$release"
+	put_support
+}
+
+do_dkms() {
+	[ -z "$DESTDIR" ] || die "DKMS cannot install into DESTDIR: use \"make deb\""
+	check_system
+	! any /lib/modules/*/$MODULE_DIR ||
+		die "$NAME is installed without DKMS: run \"make uninstall\" first"
+	install_prerequisites
+	any /lib/modules/*/build || die "no kernel in /lib/modules has its headers installed"
+	stage
+
+	if ! diff -r "$STAGE/$SOURCE" "/$SOURCE" >/dev/null 2>&1; then
+		remove_from_dkms
+		[ ! -e "/$SOURCE" ] || die "/$SOURCE is in the way"
+		put "$SOURCE"
+	fi
+
+	# The next boot may be into another kernel than this one. 77: dkms.conf excludes it.
+	for headers in /lib/modules/*/build; do
+		[ ! -e "$headers" ] ||
+			dkms install "$NAME/$VERSION" -k "$(basename "${headers%/build}")" || [ $? = 77 ]
+	done
+	dkms status "$NAME/$VERSION" | grep -q ': installed' ||
+		die "no kernel with headers is 6.1 or later and has I2C and LEDS_CLASS"
+	put_support
+}
+
+do_package() {
+	stage
+	put "$SOURCE"
+	put_support
+}
+
+do_uninstall() {
+	check_system
+	remove_from_dkms
+	remove_modules
+	boot_overlays remove
+	rm -rf "${DESTDIR}/${SUPPORT:?}" "${DESTDIR}/${CONF:?}"
+}
+
+action=$1
+shift
+"do_$action" "$@"

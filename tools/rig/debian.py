@@ -37,6 +37,11 @@ def as_root(*command: str) -> None:
     run(*prefix, "env", "DEBIAN_FRONTEND=noninteractive", *command)
 
 
+def tool(name: str, *args: str | Path) -> str:
+    """Run Debian's own, which names its interpreter, before any on PATH."""
+    return run(shutil.which(name, path="/usr/bin") or name, *args)
+
+
 def host_sources() -> list[tuple[str, str]]:
     """The mirrors and suites of Debian that the host's apt uses."""
     def listed() -> list[tuple[str, str]]:

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 from . import debian, dt, fdt, overlay
+from .debian import tool
 from .host import BUILD, ROOT, Error, fresh, run, say
 from .kernel import DEFAULT, source
 
@@ -43,11 +44,6 @@ MISTAKES = (
     ("pca9550", pin(number=2), "maximum of 1"),
     ("pca9531", pin(number=8), "maximum of 7"),
 )
-
-
-def tool(name: str, *args: str | Path) -> str:
-    """Debian's own, which names its interpreter, before any on the PATH."""
-    return run(shutil.which(name, path="/usr/bin") or name, *args)
 
 
 def silent(name: str, *args: str | Path) -> None:

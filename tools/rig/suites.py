@@ -2,8 +2,8 @@
 """
 The three kinds of test suite. Each is one file, and is named after it.
 
-kunit/NAME-test.c    KUnit, as the suite "kunit-NAME". It too may have a line
-                     " * boot: ...".
+kunit/NAME-test.c    KUnit, as the suite "kunit-NAME". It too may have the
+                     lines " * kernels: ..." and " * boot: ...".
 tools/tests/NAME.sh  Functions test_*, run in one guest by harness.sh. Lines
                      "# kernels: ...", "# boot: ..." and "# known: REGEX" give
                      the kernels that it is for, boot arguments, and a warning
@@ -120,9 +120,12 @@ def kunit_cases(group: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield from kunit_cases(child)
 
 
-def run_kunit(guest: Guest, module: str, after: str = "") -> list[Result]:
-    guest.run(f"dmesg -c\nmodprobe -a leds-pca95xx {module}\ndmesg -c -r\n"
-              + after)
+def run_kunit(guest: Guest, file: Path, after: str = "") -> list[Result]:
+    text = file.read_text()
+    guest.skip_idle = "sleep(" in text
+    guest.boot_args += header(text, "boot").split()
+    guest.run(f"dmesg -c\nmodprobe -a leds-pca95xx {file.stem}\n"
+              f"dmesg -c -r\n{after}")
     log = (guest.folder / "console.log").read_text()
     ktap = "\n".join(re.findall(r"^<\d>\[[ \d.]+\] (.*)", log, re.M))
     report = guest.folder / "kunit.json"
@@ -133,8 +136,8 @@ def run_kunit(guest: Guest, module: str, after: str = "") -> list[Result]:
     if not report.exists():
         return [Result("kunit.py", parser.stdout + parser.stderr)]
 
-    results = [Result(name, "" if status == "PASS" else status) for name, status
-               in kunit_cases(json.loads(report.read_text()))]
+    results = [Result(name, "" if status == "PASS" else status)
+               for name, status in kunit_cases(json.loads(report.read_text()))]
     if parser.returncode:
         results.append(Result("kunit.py", "\n".join(
             line for line in parser.stdout.splitlines()
@@ -143,18 +146,15 @@ def run_kunit(guest: Guest, module: str, after: str = "") -> list[Result]:
 
 
 def kunit_suite(name: str, file: Path) -> Suite:
-    text = file.read_text()
-
     def run(kernel: Kernel, only: str) -> list[Result]:
         guest = test_guest(kernel, name)
-        guest.skip_idle = "sleep(" in text
-        guest.boot_args += header(text, "boot").split()
         if only:
             guest.boot_args.append(f"kunit.filter_glob=*.{only}")
-        return run_kunit(guest, file.stem)
+        return run_kunit(guest, file)
 
     return Suite(lambda kernel, only: [
-        Job(name, kernel, functools.partial(run, kernel, only))])
+        Job(name, kernel, functools.partial(run, kernel, only))],
+        tuple(header(file.read_text(), "kernels").split()))
 
 
 def host_suite(file: Path) -> Suite:

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""make lint: the linters and type checkers, each counted as one test."""
+
+import os
+import re
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from . import debian, docs, dtlint
+from .host import BUILD, JOBS, ROOT, Error, run, say
+from .kernel import DEFAULT, source
+
+FOLDERS = ("drivers", "kunit", "dts", "tools", "debian", "Documentation",
+           ".ci")
+
+
+def files(pattern: str) -> list[Path]:
+    """Our files by name; a build in the checkout leaves *.mod.c beside them."""
+    found = sorted(file for folder in FOLDERS
+                   for file in (ROOT / folder).rglob(pattern)
+                   if file.is_file() and not file.match("*.mod.c"))
+    if not found:
+        raise Error(f"there is no file {pattern} to check")
+    return found
+
+
+def checkpatch() -> None:
+    # gpiolib tests for ENOTSUPP, and the compatibles are in our own binding.
+    linux = source(DEFAULT.series)
+    run(linux / "scripts/checkpatch.pl", "--strict", "--no-tree", "--terse",
+        "--show-types", "--ignore=ENOTSUPP,UNDOCUMENTED_DT_STRING", "--file",
+        *files("*.[ch]"), *files("*.dts*"), *files("Kconfig"))
+
+
+def sparse() -> None:
+    DEFAULT.build()
+    DEFAULT.modules("C=2", "CF=-Wsparse-error", flavour="sparse")
+
+
+def shellcheck() -> None:
+    debian.tool("shellcheck", "--external-sources", *(
+        file for file in files("*") if file.suffix == ".sh" or re.match(
+            rb"#!.*\b(ba)?sh\b|.*\n# shellcheck", file.read_bytes())))
+
+
+def flake8() -> None:
+    debian.tool("flake8", *files("*.py"))
+
+
+def mypy() -> None:
+    debian.tool("mypy", "--strict", f"--cache-dir={BUILD}/mypy",
+                ROOT / "tools/rig")
+
+
+CHECKS: dict[str, Callable[[], object]] = {
+    "checkpatch": checkpatch, "sparse": sparse, "shellcheck": shellcheck,
+    "flake8": flake8, "mypy": mypy, "dt-schema": dtlint.check,
+    "sphinx": docs.build,
+}
+
+
+def attempt(name: str) -> bool:
+    try:
+        CHECKS[name]()
+    except Error as error:
+        say(f"FAIL {name}\n{error}")
+        return False
+    say(f"ok   {name}")
+    return True
+
+
+def main() -> None:
+    only = os.environ.get("CHECK")
+    if only and only not in CHECKS:
+        raise Error(f"CHECK={only} is unknown; choose from: "
+                    + " ".join(CHECKS))
+    debian.install(debian.KERNEL_TOOLS | {
+        name: name for name in ("sparse", "shellcheck", "flake8", "mypy")})
+    with ThreadPoolExecutor(JOBS) as pool:
+        results = list(pool.map(attempt, [only] if only else CHECKS))
+    say(f"{results.count(True)} passed, {results.count(False)} failed")
+    sys.exit(0 if all(results) else 1)

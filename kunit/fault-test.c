@@ -167,7 +167,7 @@ static void use_leds(struct run *run)
 	run->wished[2] = (struct sim_shape){ 64, run->slot->chip.model->hz / 2 };
 	check(run, "blink", BIT(2));
 
-	/* Pin 2 has to leave its generator, so that it can be retuned for pin 1. */
+	/* Pin 2 has to leave its generator, so that it can be tuned for pin 1. */
 	preempt_disable();
 	led_set_brightness(second, 0);
 	led_set_brightness(first, 100);

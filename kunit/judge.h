@@ -379,8 +379,9 @@ static inline bool judge_owes_one_write(const struct judge *j)
 {
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
 		const struct judge_pin *p = &j->pin[pin];
+		bool borrows = p->shape.ticks == 1 && p->shape.lit != p->lit;
 
-		if (j->group & BIT(pin) ? p->cap < 256 : p->shape.ticks == 1 && p->shape.lit != p->lit)
+		if (j->group & BIT(pin) ? p->cap < 256 : borrows)
 			return false;
 	}
 

@@ -29,11 +29,12 @@ static inline u32 judge_edges(const struct judge *j, unsigned long offloaded)
 /* The LEDs that a generator would serve if it gave this shape. */
 static inline unsigned long judge_served_by(const struct judge *j, struct sim_shape shape)
 {
+	u32 wave = PCA95XX_WAVE(shape.ticks - 1, shape.lit);
 	unsigned long pins = 0;
 	unsigned int pin;
 
 	for_each_set_bit(pin, &j->leds, SIM_PINS)
-		if (shape.ticks && j->pin[pin].blink.wave == PCA95XX_WAVE(shape.ticks - 1, shape.lit))
+		if (shape.ticks && j->pin[pin].blink.wave == wave)
 			pins |= BIT(pin);
 
 	return pins;
@@ -50,13 +51,15 @@ static inline void judge_settle(struct judge *j)
 
 	for (a = 0; a < pins; a++) {
 		u32 wave = j->pin[a].blink.wave;
-		struct sim_shape own = { PCA95XX_WAVE_DUTY(wave), PCA95XX_WAVE_PSC(wave) + 1 };
+		struct sim_shape own = {};
 
+		if (wave)
+			own = (struct sim_shape){ PCA95XX_WAVE_DUTY(wave),
+						  PCA95XX_WAVE_PSC(wave) + 1 };
 		if (judge_in_hardware(&j->pin[a], j->pin[a].shape))
 			offloaded |= BIT(a);
 		for (b = 0; b < 2; b++)
-			served[b][a] = wave || j->fixed[b].ticks ?
-				       judge_served_by(j, j->fixed[b].ticks ? j->fixed[b] : own) : 0;
+			served[b][a] = judge_served_by(j, j->fixed[b].ticks ? j->fixed[b] : own);
 	}
 
 	/* Reported times are rounded, by up to one part in 40. */

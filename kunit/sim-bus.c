@@ -24,7 +24,8 @@ void sim_slot_record(struct sim_slot *slot)
 
 		slot->shown[pin] = shape;
 		if (slot->changes < SIM_HISTORY)
-			slot->history[slot->changes] = (struct sim_event){ ktime_get_ns(), pin, shape };
+			slot->history[slot->changes] =
+				(struct sim_event){ ktime_get_ns(), pin, shape };
 		slot->changes++;
 	}
 }

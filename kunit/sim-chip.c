@@ -6,21 +6,20 @@
 
 #include "sim.h"
 
-#define BLINKER	0xff, 0x80, 0xff, 0x80
-#define DIMMER	0x00, 0x80, 0x00, 0x80
-
 static const struct sim_model sim_models[] = {
 	/* name, pins, Hz, dimmer, no bursts, PSC0's address, registers, reset values */
-	{ "pca9550", 2, 44, false, false, 1, 6, { 0, BLINKER, 0xf5 } },
-	{ "pca9551", 8, 38, false, false, 1, 7, { 0, BLINKER, 0x55, 0x55 } },
-	{ "pca9552", 16, 44, false, false, 2, 10, { 0, 0, BLINKER, 0x55, 0x55, 0x55, 0x55 } },
-	{ "pca9553", 4, 44, false, false, 1, 6, { 0, BLINKER, 0x55 } },
-	{ "ibm-pca9552", 16, 44, false, true, 2, 10, { 0, 0, BLINKER, 0x55, 0x55, 0x55, 0x55 } },
-	{ "pca9550-2003", 2, 38, false, false, 1, 6, { 0, BLINKER, 0xf5 } },
-	{ "pca9530", 2, 152, true, false, 1, 6, { 0, DIMMER, 0xf0 } },
-	{ "pca9531", 8, 152, true, false, 1, 7, { 0, DIMMER } },
-	{ "pca9532", 16, 152, true, false, 2, 10, { 0, 0, DIMMER } },
-	{ "pca9533", 4, 152, true, false, 1, 6, { 0, DIMMER } },
+	{ "pca9550", 2, 44, false, false, 1, 6, { 0, 0xff, 0x80, 0xff, 0x80, 0xf5 } },
+	{ "pca9551", 8, 38, false, false, 1, 7, { 0, 0xff, 0x80, 0xff, 0x80, 0x55, 0x55 } },
+	{ "pca9552", 16, 44, false, false, 2, 10,
+	  { 0, 0, 0xff, 0x80, 0xff, 0x80, 0x55, 0x55, 0x55, 0x55 } },
+	{ "pca9553", 4, 44, false, false, 1, 6, { 0, 0xff, 0x80, 0xff, 0x80, 0x55 } },
+	{ "ibm-pca9552", 16, 44, false, true, 2, 10,
+	  { 0, 0, 0xff, 0x80, 0xff, 0x80, 0x55, 0x55, 0x55, 0x55 } },
+	{ "pca9550-2003", 2, 38, false, false, 1, 6, { 0, 0xff, 0x80, 0xff, 0x80, 0xf5 } },
+	{ "pca9530", 2, 152, true, false, 1, 6, { 0, 0x00, 0x80, 0x00, 0x80, 0xf0 } },
+	{ "pca9531", 8, 152, true, false, 1, 7, { 0, 0x00, 0x80, 0x00, 0x80 } },
+	{ "pca9532", 16, 152, true, false, 2, 10, { 0, 0, 0x00, 0x80, 0x00, 0x80 } },
+	{ "pca9533", 4, 152, true, false, 1, 6, { 0, 0x00, 0x80, 0x00, 0x80 } },
 };
 
 const struct sim_model *sim_model_find(const char *name)

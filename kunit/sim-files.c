@@ -137,7 +137,8 @@ static int sim_slot_command(struct sim_slot *slot, const char *verb, char *words
 		return 0;
 	}
 
-	if (kind < 0 || sscanf(words ?: "", "%u %u %u", &fault.skip, &fault.byte, &fault.count) != 3)
+	if (kind < 0 ||
+	    sscanf(words ?: "", "%u %u %u", &fault.skip, &fault.byte, &fault.count) != 3)
 		return -EINVAL;
 	slot->fault = fault;
 

@@ -138,7 +138,7 @@ enum sim_protocol {
  */
 struct sim_bus {
 	struct i2c_adapter adapter;
-	struct mutex lock;
+	struct mutex lock;	/* held for a whole transfer */
 	struct list_head slots;
 	enum sim_protocol protocol;
 	u8 mux;

@@ -5,11 +5,11 @@
 #include <linux/sort.h>
 #include <linux/vmalloc.h>
 
-#include "judge.h"
+#include "optimum.h"
 
 #define WALK_PINS	4
 #define WALK_STATES	40000
-#define WALK_SLOTS	(1 << 17)
+#define WALK_SLOTS	131072
 
 /* Three levels and three timings for two generators, and a dimmed blink. */
 static const struct judge_entry choices[] = {

@@ -15,6 +15,10 @@ from .kernel import DEFAULT, source
 FOLDERS = ("drivers", "kunit", "dts", "tools", "debian", "Documentation",
            ".ci")
 
+# What checkpatch must put up with in a module for several kernels.
+EXCUSED = dict.fromkeys(("compat.h", "overlay.c"),
+                        "LINUX_VERSION_CODE,CONSTANT_COMPARISON")
+
 
 def files(pattern: str) -> list[Path]:
     """Our files by name; a build in the checkout leaves *.mod.c beside them."""
@@ -27,11 +31,12 @@ def files(pattern: str) -> list[Path]:
 
 
 def checkpatch() -> None:
-    # gpiolib tests for ENOTSUPP, and the compatibles are in our own binding.
-    linux = source(DEFAULT.series)
-    run(linux / "scripts/checkpatch.pl", "--strict", "--no-tree", "--terse",
-        "--show-types", "--ignore=ENOTSUPP,UNDOCUMENTED_DT_STRING", "--file",
-        *files("*.[ch]"), *files("*.dts*"), *files("Kconfig"))
+    command = (source(DEFAULT.series) / "scripts/checkpatch.pl", "--strict",
+               "--no-tree", "--terse", "--show-types", "--file")
+    sources = [*files("*.[ch]"), *files("*.dts*"), *files("Kconfig")]
+    run(*command, *(file for file in sources if file.name not in EXCUSED))
+    for name, types in EXCUSED.items():
+        run(*command, f"--ignore={types}", *files(name))
 
 
 def sparse() -> None:

@@ -242,10 +242,9 @@ int pca95xx_engine_init(struct pca95xx_engine *engine, struct i2c_client *client
 	if (ret)
 		return dev_err_probe(&client->dev, ret, "the adapter cannot transfer a byte\n");
 
-	for (unsigned int try = 1; (ret = pca95xx_regs_read(&engine->regs, &engine->shadow)); try++) {
-		if (try == PCA95XX_TRIES)
+	while ((ret = pca95xx_regs_read(&engine->regs, &engine->shadow))) {
+		if (++engine->errors == PCA95XX_TRIES)
 			return dev_err_probe(&client->dev, ret, "no %s answers\n", part->name);
-		engine->errors++;
 		fsleep(PCA95XX_BACKOFF_MIN_MS * USEC_PER_MSEC);
 	}
 

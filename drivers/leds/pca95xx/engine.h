@@ -37,7 +37,7 @@
  * Times are nanoseconds of CLOCK_MONOTONIC.
  */
 struct pca95xx_engine {
-	struct mutex bus_lock;
+	struct mutex bus_lock;	/* outer */
 	struct pca95xx_regs regs;
 	struct pca95xx_image shadow;
 	bool stale;
@@ -48,7 +48,7 @@ struct pca95xx_engine {
 	unsigned int errors;
 	unsigned int repairs;
 
-	spinlock_t lock;
+	spinlock_t lock;	/* inner */
 	struct pca95xx_wishes wishes;
 	struct pca95xx_plan plan;
 	u64 verify_at;

@@ -124,7 +124,8 @@ static int pca95xx_gpio_name_lines(struct gpio_chip *chip, const struct pca95xx_
 		if (node->type != PCA95XX_NODE_GPIO || !node->name)
 			continue;
 
-		names = names ?: devm_kcalloc(chip->parent, chip->ngpio, sizeof(*names), GFP_KERNEL);
+		if (!names)
+			names = devm_kcalloc(chip->parent, chip->ngpio, sizeof(*names), GFP_KERNEL);
 		if (!names)
 			return -ENOMEM;
 		names[node->first] = node->name;

@@ -3,7 +3,7 @@
  * From one register image to another, in writes that disturb no bystander.
  *
  * Each byte takes effect as it arrives, and a write may break off after any of
- * them. So pins leave a generator before it is retuned, and join it afterwards.
+ * them. So pins leave a generator before it changes, and join it afterwards.
  * The second comes free, because the generators' registers precede the
  * selectors. The first takes a step of its own.
  */
@@ -31,7 +31,7 @@ static unsigned long pca95xx_on_retuned(const struct pca95xx_part *part,
 	return pins;
 }
 
-/* The pins that must be moved before the generators can all be retuned. */
+/* The pins that must be moved before the generators can all be tuned. */
 static unsigned long pca95xx_in_the_way(const struct pca95xx_part *part,
 					const struct pca95xx_image *from,
 					const struct pca95xx_target *target)
@@ -116,6 +116,7 @@ bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_im
 			struct pca95xx_write *write)
 {
 	unsigned long pins = pca95xx_in_the_way(part, shadow, target);
+	unsigned int last = 0;
 	bool whole = false;
 
 	if (!pins || !pca95xx_clear_way(part, shadow, target, pins, &write->image)) {
@@ -130,9 +131,10 @@ bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_im
 
 		if (!write->count)
 			write->first = reg;
-		else if (!bursts || !(whole || pca95xx_bridge(write->first + write->count - 1, reg)))
+		else if (!bursts || !(whole || pca95xx_bridge(last, reg)))
 			break;
 
+		last = reg;
 		write->count = reg - write->first + 1;
 	}
 

@@ -54,7 +54,10 @@ static int pca95xx_read(struct pca95xx_regs *regs, unsigned int addr, u8 *data, 
 		u16 flags = client->flags & I2C_M_TEN;
 		struct i2c_msg msgs[] = {
 			{ .addr = client->addr, .flags = flags, .len = 1, .buf = &control },
-			{ .addr = client->addr, .flags = flags | I2C_M_RD, .len = count, .buf = data },
+			{
+				.addr = client->addr, .flags = flags | I2C_M_RD,
+				.len = count, .buf = data,
+			},
 		};
 
 		ret = pca95xx_expect(i2c_transfer(client->adapter, msgs, ARRAY_SIZE(msgs)),

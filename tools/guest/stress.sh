@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=dash disable=SC2154
+# shellcheck shell=dash disable=SC2154,SC2034
 # Eight chips, and all that can happen to them, at once. The host sets SEED and DURATION.
 #
 # In each round the actors run riot. Then every pin gets a last wish, while the
 # bus still fails and the board still suspends, and the pins must end up so.
 
 # The bus, the address, the part, and how many pins are LEDs. The next pin is a line.
-CHIPS="sim0:60:pca9552:15 sim0:61:pca9532:12 sim0:62:pca9551:7 sim0:63:pca9533:3
+BOARD="sim0:60:pca9552:15 sim0:61:pca9532:12 sim0:62:pca9551:7 sim0:63:pca9533:3
 	sim1:60:pca9550:1 sim1:61:pca9531:7 sim1:62:pca9553:3 sim1:30:ibm-pca9552:8"
 RIOT_SECONDS=15
 
@@ -17,7 +17,7 @@ pick() {
 	PICK=$1
 }
 
-# use ENTRY: speak of one of $CHIPS, and set $COUNT.
+# use ENTRY: speak of one of $BOARD, and set $COUNT.
 use() {
 	local IFS=:
 
@@ -36,7 +36,7 @@ led() {
 
 any_chip() {
 	# shellcheck disable=SC2086
-	pick $CHIPS
+	pick $BOARD
 	use "$PICK"
 }
 
@@ -116,7 +116,7 @@ actor() {
 each_chip() {
 	local entry
 
-	for entry in $CHIPS; do
+	for entry in $BOARD; do
 		use "$entry"
 		"$@"
 	done

@@ -21,7 +21,7 @@ EXCUSED = dict.fromkeys(("compat.h", "overlay.c"),
 
 
 def files(pattern: str) -> list[Path]:
-    """Our files by name; a build in the checkout leaves *.mod.c beside them."""
+    """Our files by name, without the *.mod.c that a plain make leaves."""
     found = sorted(file for folder in FOLDERS
                    for file in (ROOT / folder).rglob(pattern)
                    if file.is_file() and not file.match("*.mod.c"))

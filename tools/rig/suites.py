@@ -86,7 +86,7 @@ def run_shell(guest: Guest, text: str, cases: list[str], after: str = "",
     if known := header(text, "known"):
         console = re.sub(known, "(a known warning)", console, flags=re.S)
 
-    results = []
+    results: list[Result] = []
     for case in cases:
         found = re.search(rf"^@@ begin {case}\n(.*?)^@@ end {case} (\d+)\n",
                           console, re.M | re.S)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=dash disable=SC2154
+# shellcheck shell=dash disable=SC2154,SC2094
 # Each of probe's allocations fails in turn, the kernel's own included.
 #
 # boot: kmemleak=on

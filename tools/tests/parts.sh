@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=dash disable=SC2154
+# shellcheck shell=dash disable=SC2154,SC2034
 # Every part, through sysfs and the gpiod tools. Expected values are the datasheets'.
 
 # words COUNT PIN WORD: a chip's pins, all off but one.

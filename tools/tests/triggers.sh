@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=dash disable=SC2154
+# shellcheck shell=dash disable=SC2154,SC2016
 # The kernel's own triggers, beside two hardware blinks that must not notice.
 
 beside_two_blinks() {

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """
-A throw-away Debian 13 with Debian's own ARM kernel, to install things on.
+A throw-away Debian 13 with Debian's own arm64 kernel, to install things on.
 
 Its programs are the host's kind, so that they run at full speed, and the
 kernel's headers call a cross compiler. It has no network and no privileges,
-and all that is written to it stays in memory.
+and all that is written to it stays in memory. A 32-bit kernel would not do:
+Debian's modpost for a 64-bit host gets the size of its of_device_id wrong.
 """
 
 import contextlib
@@ -18,10 +19,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from . import debian
-from .host import CACHE, Error, digest, locked, run, say, staged
+from .host import CACHE, ROOT, Error, digest, locked, run, say, staged
 
 SUITE = "trixie"
-PACKAGES = ("dkms", "build-essential", "gcc-arm-linux-gnueabihf", "git",
+PACKAGES = ("dkms", "build-essential", "gcc-aarch64-linux-gnu", "git",
             "binutils-multiarch", "device-tree-compiler", "debhelper",
             "dh-dkms", "lintian")
 
@@ -44,19 +45,30 @@ exec cat
 """
 
 
+def commands(heading: str) -> list[str]:
+    """The lines that the installation page gives first under a heading."""
+    page = ROOT / "Documentation/leds/leds-pca95xx/install.rst"
+    found = re.search(rf"^{heading}\n[=-]+\n(?:(?!---|===).*\n)*?"
+                      r"\.\. code-block:: sh\n\n((?:   .*\n)+)",
+                      page.read_text(), re.M)
+    if not found:
+        raise Error(f'{page} has no commands under "{heading}"')
+    return [line.strip() for line in found[1].splitlines()]
+
+
 def kernel_release() -> str:
     """The newest that the suite has."""
     with tempfile.TemporaryDirectory() as name:
-        apt = debian.private_apt(Path(name), "armhf",
+        apt = debian.private_apt(Path(name), "arm64",
                                  [(debian.mirror(), SUITE)])
-        text = run("apt-cache", *apt[1:], "depends", "linux-headers-armmp")
+        text = run("apt-cache", *apt[1:], "depends", "linux-headers-arm64")
     return str(re.findall(r"Depends: linux-headers-(\S+)", text)[0])
 
 
 def add_kernel(root: Path, release: str) -> None:
     """Unpack it, because dpkg would want an ARM compiler to go with it."""
-    common = release.replace("armmp", "common")
-    debs = debian.unpack(SUITE, "armhf", f"linux-image-{release}",
+    common = release.replace("arm64", "common")
+    debs = debian.unpack(SUITE, "arm64", f"linux-image-{release}",
                          f"linux-headers-{release}", f"linux-headers-{common}")
     for module in debs.rglob("*.ko.xz"):
         if module.name.removesuffix(".ko.xz") not in MODULES:
@@ -78,7 +90,7 @@ def base() -> Path:
         debian.install({"mmdebstrap": "mmdebstrap", "kmod": "depmod"})
         say(f"Setting up Debian {SUITE} in {root} (a few minutes)")
         release = kernel_release()
-        kbuild = f"linux-kbuild-{release.removesuffix('-armmp')}"
+        kbuild = f"linux-kbuild-{release.removesuffix('-arm64')}"
         with staged(root) as partial:
             # By way of an archive, so that the files are the user's.
             archive = partial / "root.tar"

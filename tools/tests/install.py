@@ -2,26 +2,29 @@
 """Each way to install, on a throw-away Debian, and the result in a guest."""
 
 import contextlib
+import dataclasses
 import re
 import shutil
 
 from rig import debian, overlay, suites
 from rig.guest import Guest, pca9552
 from rig.host import BUILD, ROOT, Error
-from rig.sandbox import SUITE, sandbox
+from rig.kernel import ARM64
+from rig.sandbox import SUITE, commands, sandbox
 
 EXTRA = True
 KERNELS = ("6.12",)
 
+PI = "Three lines on a Raspberry Pi"
 CONF = "usr/lib/modprobe.d/leds-pca95xx.conf"
 UDEV = ("udev", "kmod", "libkmod2", "libsystemd-shared", "libacl1",
         "libaudit1", "libblkid1", "libcap2", "libcap-ng0", "libcrypt1",
         "liblzma5", "libmount1", "libpam0g", "libpcre2-8-0", "libseccomp2",
         "libselinux1", "libssl3t64", "libzstd1", "zlib1g")
 
-# The test's own files, dpkg's records, and the key that DKMS signs with.
-NOT_OURS = re.compile(r"/(srv/|var/lib/dpkg/|var/log/|var/lib/dkms/mok\.|"
-                      r"var/cache/)")
+# The test's own files, apt's records, and the key that DKMS signs with.
+NOT_OURS = re.compile(r"/(srv/|var/lib/(dpkg|apt)/|var/log/|var/cache/|"
+                      r"var/lib/dkms/mok\.|boot/firmware/config\.txt)")
 
 
 @contextlib.contextmanager
@@ -30,7 +33,11 @@ def fresh_clone(boot="/boot/firmware/overlays"):
     with sandbox() as box:
         shutil.copytree(ROOT, box.root / "srv/origin", symlinks=True,
                         ignore=shutil.ignore_patterns(".git", "build"))
+        fake(box, "sudo", 'exec "$@"')
+        fake(box, "reboot", "touch /srv/rebooted")
+        fake_release(box, box.release)
         box.run(f"""
+            echo 'APT::Sandbox::User "root";' >/etc/apt/apt.conf.d/one-user
             mkdir -p {boot}
             cd /srv/origin
             git init -q
@@ -46,10 +53,14 @@ def changes(box):
     return [path for path in box.changes() if not NOT_OURS.match(path)]
 
 
-def make(box, arguments):
-    output = box.run(f"cd /srv/clone; make {arguments}")
+def in_clone(box, *lines):
+    output = box.run("\n".join(("cd /srv/clone", *lines)))
     assert not re.search(r"\.[ch]:.*warning|WARNING: modpost", output), output
     return output
+
+
+def make(box, arguments):
+    return in_clone(box, f"make {arguments}")
 
 
 def refused(box, arguments, cause):
@@ -71,6 +82,11 @@ def fake(box, name, script):
     return file
 
 
+def fake_release(box, release):
+    fake(box, "uname", f'[ "$1" = -r ] || exec /bin/uname "$@"\n'
+         f"echo {release}")
+
+
 def check_installed(box, boot="boot/firmware/overlays"):
     assert "/updates/" in box.run(f"modinfo -k {box.release} -n leds-pca95xx")
     assert "leds-pca95xx" in box.run("modprobe -c | grep 'install leds_pca'")
@@ -80,12 +96,12 @@ def check_installed(box, boot="boot/firmware/overlays"):
                     / f"{name}.dtbo").read_bytes())
 
 
-def udev_files():
+def udev_files(arch):
     """The real udev and kmod, and no rule but the one that loads modules."""
-    usr = debian.unpack(SUITE, "armhf", *UDEV) / "usr"
+    usr = debian.unpack(SUITE, arch.debian, *UDEV) / "usr"
     return {f"usr/{name}": usr / name for name in (
         "bin/kmod", "bin/udevadm", "sbin/modprobe", "sbin/depmod",
-        "lib/arm-linux-gnueabihf", "lib/systemd/systemd-udevd",
+        f"lib/{arch.triplet}", "lib/systemd/systemd-udevd",
         "lib/udev/rules.d/80-drivers.rules")}
 
 
@@ -101,11 +117,14 @@ class DebianGuest(Guest):
 
 
 def check_boot(kernel, box, name):
-    """After "dtoverlay=pca9552" and a reboot, an LED blinks."""
+    """Boot with the overlay that config.txt names, and blink an LED."""
     runs = BUILD / kernel.name / "runs"
-    blob = overlay.load("pca9552", runs / f"{name}-overlay",
+    line, = re.findall(r"^dtoverlay=(.*)", (
+        box.root / "boot/firmware/config.txt").read_text(), re.M)
+    blob = overlay.load(line, runs / f"{name}-overlay",
                         box.root / "boot/firmware/overlays")
-    guest = DebianGuest(kernel, ROOT, runs / name, files=udev_files(),
+    guest = DebianGuest(dataclasses.replace(kernel, arch=ARM64), ROOT,
+                        runs / name, files=udev_files(ARM64),
                         overlays=[overlay.PI_LABELS, blob],
                         qemu_args=pca9552())
     guest.box = box
@@ -135,27 +154,28 @@ def check_boot(kernel, box, name):
 
 def test_deb(kernel):
     with fresh_clone() as box:
-        deb = "/srv/clone/" + make(box, "-s deb").split()[-1]
+        build, install = commands("A Debian package")
+        in_clone(box, build)
         assert not box.run("git -C /srv/clone status --porcelain")
         box.run("lintian --fail-on error,warning "
                 "/srv/clone/build/deb/*.changes")
 
         # A kernel that comes after the package gets the module too.
-        box.run(f"""
+        in_clone(box, f"""
             mv /lib/modules/{box.release}/build /srv/build
-            dpkg -i {deb}
+            {install}
             test ! -e /lib/modules/{box.release}/updates
             mv /srv/build /lib/modules/{box.release}/build
             /etc/kernel/header_postinst.d/dkms {box.release}""")
         check_installed(box)
 
-        box.run(f"dpkg -i {deb}")
+        in_clone(box, "dpkg -i build/deb/*.deb", *commands(PI)[1:])
         check_installed(box)
         check_boot(kernel, box, "install-deb")
         for target in "install-dkms", "uninstall":
             refused(box, target, "remove it with apt")
 
-        box.run("dpkg -r leds-pca95xx-dkms")
+        box.run("apt remove -y leds-pca95xx-dkms")
 
 
 def test_dkms(kernel):
@@ -165,7 +185,9 @@ def test_dkms(kernel):
             sed 's/^PACKAGE_VERSION=.*/PACKAGE_VERSION=0.9/' \
                 /srv/clone/dkms.conf >/usr/src/leds-pca95xx-0.9/dkms.conf
             dkms add leds-pca95xx/0.9""")
-        make(box, "install-dkms")
+        assert len(commands(PI)) == 3
+        in_clone(box, *commands(PI))
+        assert (box.root / "srv/rebooted").exists()
         assert not box.run("git -C /srv/clone status --porcelain --ignored")
         assert "/0.9" not in box.run("dkms status")
         once = changes(box)
@@ -181,13 +203,13 @@ def test_dkms(kernel):
 
 def test_plain(kernel):
     with fresh_clone(boot="/boot/overlays") as box:
-        kdir = f"KDIR=/lib/modules/{box.release}/build"
-        make(box, kdir)
+        build, install = commands("Without DKMS")
+        in_clone(box, build)
         assert not box.run("git -C /srv/clone status --porcelain")
 
         untouched = changes(box)
-        make(box, f"-n install {kdir}")
-        make(box, f"install {kdir} DESTDIR=../staged")
+        make(box, "-n install")
+        make(box, "install DESTDIR=../staged")
         assert changes(box) == untouched
         staged = box.run("find /srv/staged -type f")
         for name in "/leds-pca95xx.ko", "/pca9552.dtbo", CONF:
@@ -196,14 +218,14 @@ def test_plain(kernel):
         assert not box.run("find /srv/staged -type f")
 
         for _ in range(2):
-            make(box, f"install {kdir}")
+            in_clone(box, install)
             check_installed(box, "boot/overlays")
         refused(box, "install-dkms", "installed without DKMS")
 
         # An overlay of the user's own outlasts installation and removal.
         own = box.root / "boot/overlays/pca9552.dtbo"
         own.write_text("mine")
-        assert "pca9552.dtbo alone" in make(box, f"install {kdir}")
+        assert "pca9552.dtbo alone" in in_clone(box, install)
         for _ in range(2):
             make(box, "uninstall")
         assert own.read_text() == "mine"
@@ -222,18 +244,17 @@ def test_refusals(kernel):
 
         # A Pi without DKMS or headers, whose apt finds nothing.
         box.run("mv /usr/sbin/dkms /srv")
-        fakes = [fake(box, "apt-get", 'echo "apt got: $*"; exit 100')]
+        apt = fake(box, "apt-get", 'echo "apt got: $*"; exit 100')
         for release, flavour in (("6.12.47+rpt-rpi-2712", "rpi-2712"),
                                  ("6.1.0-rpi7-rpi-v8", "rpi-v8"),
                                  ("6.1.0-37-armmp-lpae", "armmp-lpae")):
-            fakes.append(fake(box, "uname", f"echo {release}"))
+            fake_release(box, release)
             box.run(f"mkdir /lib/modules/{release}")
             refused(box, "install-dkms",
                     "apt got: install -y --no-install-recommends dkms "
                     f"linux-headers-{release} linux-headers-{flavour}\n")
             box.run(f"rmdir /lib/modules/{release}")
-        for file in set(fakes):
-            file.unlink()
+        apt.unlink()
         box.run("mv /srv/dkms /usr/sbin")
 
         box.run("sed -i '/^PACKAGE_VERSION/s/\"$/.1\"/' /srv/clone/dkms.conf")
@@ -243,7 +264,7 @@ def test_refusals(kernel):
 def test_modprobe(kernel):
     """This driver wins over the kernel's own, which serve in its absence."""
     guest = suites.test_guest(kernel, "install-modprobe")
-    guest.files |= udev_files()
+    guest.files |= udev_files(kernel.arch)
     guest.files[CONF] = ROOT / "tools/install/leds-pca95xx.conf"
     output = guest.run("""
         . /harness.sh

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from rig.host import JOBS, ROOT, run
 from rig.kernel import ARM, Kernel, source
+from rig.sandbox import commands
 
 EXTRA = True
 KERNELS = ("6.12",)
@@ -25,8 +26,8 @@ def options(out):
 
 def needs(*objects):
     """The symbols that objects leave to the rest of the kernel."""
-    return run(f"{ARM.triplet}-nm", "--undefined-only", "--format=just-symbols",
-               *objects).split()
+    return run(f"{ARM.triplet}-nm", "--undefined-only",
+               "--format=just-symbols", *objects).split()
 
 
 def build(*arguments):
@@ -75,7 +76,7 @@ def mirror(tree, copy, own):
 
 
 def test_in_tree(kernel):
-    """The manual's two lines put the folder into a kernel, built in."""
+    """The manual's lines put the folder into a kernel, built in."""
     BARE.build("modules_prepare")
     linux = source(BARE.series)
     with tempfile.TemporaryDirectory() as name:
@@ -85,10 +86,8 @@ def test_in_tree(kernel):
         shutil.copy(linux / "Makefile", tree)
         shutil.copytree(linux / "drivers/leds", tree / "drivers/leds")
 
-        manual = ROOT / "Documentation/leds/leds-pca95xx/install.rst"
-        steps = re.findall(r"^\s+(.*\$LINUX/drivers/leds.*)",
-                           manual.read_text(), re.M)
-        run("env", f"LINUX={tree}", "sh", "-ec", "\n".join(steps), cwd=ROOT)
+        run("env", f"LINUX={tree}", "sh", "-ec",
+            "\n".join(commands("In a kernel tree")), cwd=ROOT)
 
         out.mkdir()
         (out / ".config").write_text((BARE.out / ".config").read_text()

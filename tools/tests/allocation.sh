@@ -4,14 +4,14 @@
 #
 # boot: kmemleak=on
 
-# Only the write's own allocations count, so the file is opened first.
+# Only the write's own allocations count, so the files are opened first.
 bind_with_failure() {
 	{
 		echo "$1" >&3
 		echo "$DEVICE" >&4 || :
-		read -r left </proc/self/fail-nth
+		read -r left <&5
 		echo 0 >&3
-	} 2>/dev/null 3>/proc/self/fail-nth 4>"$DRIVER/bind"
+	} 2>/dev/null 3>/proc/self/fail-nth 4>"$DRIVER/bind" 5</proc/self/fail-nth
 }
 
 test_every_allocation() {

@@ -23,9 +23,11 @@ Files = dict[str, Path | str]
 def userland(arch: Arch) -> Files:
     """libgpiod 2 is on the PATH, and libgpiod 1 under /opt/gpiod1."""
     if own := os.environ.get("ROOTFS"):
-        if not any(Path(own).glob("**/bin/busybox")):
+        folder = Path(own).expanduser().resolve()
+        if not any((folder / name).is_file()
+                   for name in ("bin/busybox", "usr/bin/busybox")):
             raise Error(f"ROOTFS={own} has no bin/busybox")
-        return {"": Path(own)}
+        return {"": folder}
     if not debian.release():
         raise Error(f"please give a folder with an {arch.debian} busybox, "
                     "libgpiod 2's tools and their libraries: "
@@ -75,6 +77,9 @@ def write_initramfs(archive: Path, files: Files) -> None:
     for merged in ("bin", "sbin", "lib"):
         entries.setdefault(Path(merged), (stat.S_IFLNK | 0o777,
                                           f"usr/{merged}".encode()))
+    if stat.S_ISDIR(entries[Path("lib")][0]):
+        entries.setdefault(Path("lib/modules"), (stat.S_IFLNK | 0o777,
+                                                 b"/usr/lib/modules"))
     entries[Path("TRAILER!!!")] = 0, b""
 
     with open(archive, "wb") as out:

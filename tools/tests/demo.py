@@ -5,6 +5,7 @@ import os
 import pty
 import re
 import select
+import shutil
 import signal
 import subprocess
 import sys
@@ -13,7 +14,9 @@ import time
 from pathlib import Path
 from xml.etree import ElementTree
 
-from rig.host import BUILD, ENV, ROOT, run
+from rig import rootfs
+from rig.host import BUILD, ENV, ROOT, digest, fresh, run
+from rig.kernel import source
 
 KERNELS = ("6.12",)
 
@@ -28,9 +31,9 @@ except host.Error as error:
 """
 
 
-def make(target):
+def make(*words):
     return ["env", f"PCA95XX_BUILD={BUILD / 'as-user'}", "make", "-C",
-            str(ROOT), target]
+            str(ROOT), *words]
 
 
 def test_demo(kernel):
@@ -78,6 +81,7 @@ class Terminal:
 def use_shell(terminal):
     greeting = terminal.type("")
     assert "type exit" in greeting and "job control" not in greeting, greeting
+    assert "Downloading" not in greeting, greeting
     answers = "".join(terminal.type(f"{command}\n") for command in re.findall(
         r"^  ((?:echo|gpio\w+|cat) .*?)\r*$", greeting, re.M))
     for expected in (r"\n0 +led +level 64 ", r"\n1 +led +on, 500/500 ms ",
@@ -94,10 +98,33 @@ def use_shell(terminal):
     os.write(terminal.fd, b"exit\n")
 
 
+def own_parts(kernel):
+    """
+    What a user of another distribution gives: a kernel tree, and a link to a
+    userland that has /bin and /lib apart from /usr. The cache has only the
+    kernel's build.
+    """
+    folder = fresh(BUILD / "own-parts")
+    linux = source(kernel.series)
+    fresh(folder / "cache")
+    (folder / f"cache/build-{kernel.name}-{digest(str(linux))}").symlink_to(
+        kernel.out)
+    root = shutil.copytree(rootfs.userland(kernel.arch)[""], folder / "root",
+                           symlinks=True)
+    for name, moved in ("bin", "usr/bin/busybox"), ("lib", "usr/lib/*"):
+        fresh(root / name)
+        for file in list(root.glob(moved)):
+            file.rename(root / name / file.name)
+    (folder / "link").symlink_to(root)
+    return [f"KSRC={linux}", f"ROOTFS={folder}/link",
+            f"PCA95XX_CACHE={folder}/cache"]
+
+
 def test_shell(kernel):
     ours, theirs = pty.openpty()
-    with subprocess.Popen(make("shell"), env=ENV, stdin=theirs, stdout=theirs,
-                          stderr=theirs, start_new_session=True) as shell:
+    with subprocess.Popen(make("shell", *own_parts(kernel)), env=ENV,
+                          stdin=theirs, stdout=theirs, stderr=theirs,
+                          start_new_session=True) as shell:
         try:
             use_shell(Terminal(ours))
             assert shell.wait(120) == 0

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The same board with the kernel's own drivers, and with this one."""
 
+import inspect
 import re
 from collections import defaultdict
 
 from rig import dt, fdt, suites
 from rig.guest import RAINIER, Guest
-from rig.host import BUILD, ROOT, run
+from rig.host import BUILD, ROOT, digest, locked, run
 from rig.kernel import source
 
+EXTRA = True
 KERNELS = ("6.12",)
 SURVEY = {"survey.sh": ROOT / "tools/guest/survey.sh"}
 
@@ -52,26 +54,34 @@ def test_rainier(kernel):
         part, *registers = words
         selectors = registers[:2] if part == "pca9551" else registers[1:]
         return [pin for pin in range(4 * len(selectors))
-                if not int(selectors[pin // 4], 16) >> pin % 4 * 2 & 3]
+                if int(selectors[pin // 4], 16) >> pin % 4 * 2 & 3 != 1]
 
-    def boot(driver, *boot_args):
+    def boot(driver):
         guest = Guest(kernel, suites.test_modules(kernel),
                       BUILD / kernel.name / "runs" / f"rainier-{driver}",
-                      board=RAINIER, files=SURVEY,
-                      boot_args=["maxcpus=1", *boot_args])
-        return parse(guest.run(f"""
+                      board=RAINIER, files=SURVEY)
+        return guest.run(f"""
             . /survey.sh
             show_pins() {{
                 read -r part </sys/bus/i2c/devices/$1/name
                 printf '%s ' $part
                 i2ctransfer -f -y ${{1%-*}} w1@0x${{1#*-}} 0x15 r5
             }}
-            survey {driver} {driver}"""), lit)
+            survey {driver} {driver}""")
 
-    # The kernel's checks of itself are slow, and only our driver is on trial.
-    theirs = boot("leds-pca955x", "lockdep.prove_locking=0",
-                  "no_debug_objects")
-    compare(theirs, boot("leds-pca95xx"))
+    ours = parse(boot("leds-pca95xx"), lit)
+
+    # The slow half that our driver has no part in stays with its kernel.
+    kept = kernel.out / "rainier-{}.log".format(digest(
+        str(kernel.image.stat().st_mtime), run(kernel.arch.qemu, "-version"),
+        inspect.getsource(boot), SURVEY["survey.sh"].read_text()))
+    with locked(kept):
+        if not kept.exists():
+            partial = kept.with_suffix(".partial")
+            partial.write_text(boot("leds-pca955x"))
+            partial.rename(kept)
+    theirs = parse(kept.read_text(), lit)
+    compare(theirs, ours)
 
     assert len(theirs["chip"]) == len(theirs["owner"]) == 16
     assert len(theirs["line"]) > 16 * 16
@@ -155,9 +165,10 @@ def test_older_forms(kernel):
     for address, node in enumerate(nodes, 0x40):
         node.name = f"dimmer@{address:x}"
         node.props["reg"] = fdt.cells(address)
+    # The blinker comes last, as its driver does: that numbers the gpiochips.
     theirs, ours = simulate(
-        kernel, (suites.TESTS / "dropin.dtsi").read_text()
-        + "&{/sim0/i2c} {" + "".join(map(as_source, nodes)) + "};")
+        kernel, "&{/sim0/i2c} {" + "".join(map(as_source, nodes)) + "};"
+        + (suites.TESTS / "dropin.dtsi").read_text())
     compare(theirs, ours)
 
     own = {("front:red:power", "60", 0), ("alpha", "60", 2),
@@ -172,3 +183,5 @@ def test_older_forms(kernel):
     assert len(ours["chip"]) - 2 == len(nodes) >= 7
     assert any('4: "relay"' in line for line in ours["line"])
     assert any("consumer=enable" in line for line in ours["line"])
+    lit = {(chip[-2:], pin) for chip, pin in ours["always lit"]}
+    assert {("60", 3), ("61", 4)} <= lit and ("60", 4) not in lit

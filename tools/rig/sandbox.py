@@ -9,6 +9,7 @@ Debian's modpost for a 64-bit host gets the size of its of_device_id wrong.
 """
 
 import contextlib
+import hashlib
 import os
 import re
 import shutil
@@ -75,7 +76,6 @@ def add_kernel(root: Path, release: str) -> None:
             module.unlink()
     run("find", debs, "-type", "d", "-empty", "-delete")
     run("cp", "-a", f"{debs}/.", root)
-    run(shutil.which("depmod") or "/sbin/depmod", "-b", root, release)
     shutil.rmtree(debs)
 
 
@@ -87,7 +87,7 @@ def base() -> Path:
             return root
         if not debian.release():
             raise Error("only Debian 12 and 13 can set up the sandbox")
-        debian.install({"mmdebstrap": "mmdebstrap", "kmod": "depmod"})
+        debian.install({"mmdebstrap": "mmdebstrap"})
         say(f"Setting up Debian {SUITE} in {root} (a few minutes)")
         release = kernel_release()
         kbuild = f"linux-kbuild-{release.removesuffix('-arm64')}"
@@ -135,18 +135,21 @@ class Sandbox:
                    "PATH=/usr/local/bin:/usr/sbin:/usr/bin", "HOME=/tmp",
                    "DEBIAN_FRONTEND=noninteractive", "sh", "-ec", script)
 
-    def changes(self) -> list[str]:
-        """The paths that were added, removed or given other contents."""
-        def state(path: Path) -> object:
+    def changes(self) -> set[tuple[str, str]]:
+        """What was added, removed or rewritten: each path, and its state."""
+        def state(path: Path) -> str:
             if path.is_symlink():
-                return path.readlink()
-            return path.read_bytes() if path.is_file() else path.exists()
+                return f"link to {path.readlink()}"
+            if path.is_file():
+                return hashlib.sha256(path.read_bytes()).hexdigest()[:10]
+            return "present" if path.exists() else "absent"
 
         paths = [Path(folder, name).relative_to(self.upper)
                  for folder, folders, files in os.walk(self.upper)
                  for name in folders + files]
-        return sorted(f"/{path}" for path in paths
-                      if state(self.root / path) != state(self.lower / path))
+        return {(f"/{path}", now) for path in paths
+                if (now := state(self.root / path))
+                != state(self.lower / path)}
 
 
 @contextlib.contextmanager

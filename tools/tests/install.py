@@ -39,6 +39,7 @@ def fresh_clone(boot="/boot/firmware/overlays"):
         box.run(f"""
             echo 'APT::Sandbox::User "root";' >/etc/apt/apt.conf.d/one-user
             mkdir -p {boot}
+            depmod {box.release}
             cd /srv/origin
             git init -q
             git add .
@@ -46,11 +47,11 @@ def fresh_clone(boot="/boot/firmware/overlays"):
             git clone -q file:///srv/origin /srv/clone""")
         before = changes(box)
         yield box
-        assert changes(box) == before, set(changes(box)) ^ set(before)
+        assert changes(box) == before, changes(box) ^ before
 
 
 def changes(box):
-    return [path for path in box.changes() if not NOT_OURS.match(path)]
+    return {item for item in box.changes() if not NOT_OURS.match(item[0])}
 
 
 def in_clone(box, *lines):

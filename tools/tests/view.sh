@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=dash disable=SC2154
 # The debugfs file and the tracepoints.
+#
+# kernels: 6.12 7.3
 
 view() {
 	tr -s ' ' <"$DEBUG/leds-pca95xx/$DEVICE"

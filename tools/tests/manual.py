@@ -56,7 +56,8 @@ def test_device_tree_examples(kernel):
     guest = suites.test_guest(kernel, "manual-trees")
     bodies = [body for page in PAGES for _, body in blocks(page, "dts")]
     assert len(bodies) >= 5
-    text = ""
+    # The kernel says this of any label in an overlay.
+    text = "# known: WARNING: memory leak will occur if overlay removed\n"
     for index, body in enumerate(bodies):
         file = guest.folder / f"example{index}.dtso"
         file.write_text("/dts-v1/;\n/plugin/;\n"

@@ -1,6 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""make bench: this driver beside Linux 7.3's own. Only counts can fail."""
+"""
+make bench: this driver beside Linux 7.3's own.
 
+Every time is the guest's, whose clock counts instructions. The host's speed
+and load decide nothing.
+"""
+
+import math
 import shutil
 import sys
 from collections.abc import Callable
@@ -36,14 +42,14 @@ class Report:
 
     def row(self, title: str, figures: list[float],
             budget: float | None = None, form: str = ",.0f",
-            limit: object = "") -> None:
+            limit: object = "", of: str = "") -> None:
         """The figures are in the order of DRIVERS, and the budget is ours."""
         theirs, ours = (format(figure, form) for figure in figures)
         most = verdict = ""
         if budget is not None:
             most, good = format(budget, form), figures[-1] <= budget
             verdict = "ok" if good else "FAIL"
-            self.check(good, f"{title.strip()}: {ours} is over {most}")
+            self.check(good, f"{of}{title.strip()}: {ours} is over {most}")
         line(f"  {title}", theirs, ours, limit, most, verdict)
 
 
@@ -88,13 +94,19 @@ def report_wake_ups(report: Report, runs: Recordings) -> None:
 
 
 def report_latency(report: Report, runs: Recordings) -> None:
-    heading("From a write to the wire, in us")
+    heading("From a write to the wire, in us", most="at most")
+    chips = {driver: wire.replay(runs[driver].messages) for driver in DRIVERS}
     for latency in costs.LATENCIES:
-        times = {driver: latency.measure(each, wire.replay(each.messages))
-                 for driver, each in runs.items()}
-        for index, title in enumerate((latency.title,
-                                       "  with a 100 kHz bus's time")):
-            report.row(title, both(lambda driver: 1e6 * times[driver][index]))
+        def times(khz: float) -> list[float]:
+            return both(lambda driver: 1e6 * latency.measure(
+                runs[driver], chips[driver], khz))
+
+        say(f"  {latency.title}")
+        report.row("  on a bus that takes no time", times(math.inf))
+        for khz in costs.BUS_KHZ:
+            figures = times(khz)
+            report.row(f"  at {khz} kHz", figures, figures[0],
+                       of=f"{latency.title}, ")
 
 
 def report_memory(report: Report, runs: Recordings, modules: Path) -> None:
@@ -115,14 +127,13 @@ def report_crowd(report: Report, runs: Recordings) -> None:
     heading(f"For each chip, in {WINDOW} s", most="at most")
     few, many = ({driver: crowd.share(runs[driver], count)
                   for driver in DRIVERS} for count in (crowd.FEW, crowd.MANY))
-    for title, name, scale, counted in (
-            ("Bytes", "bytes", 1, True), ("Wake-ups", "wake_ups", 1, True),
-            ("Processor time in us", "seconds", 1e6, False)):
+    for title, name, scale in (("Bytes", "bytes", 1),
+                               ("Wake-ups", "wake_ups", 1),
+                               ("Processor time in us", "seconds", 1e6)):
         small = [scale * getattr(few[driver], name) for driver in DRIVERS]
         large = [scale * getattr(many[driver], name) for driver in DRIVERS]
         report.row(f"{title}, {crowd.FEW} chips", small, form=",.1f")
-        report.row(f"{title}, {crowd.MANY} chips", large,
-                   small[-1] if counted else None, ",.1f")
+        report.row(f"{title}, {crowd.MANY} chips", large, small[-1], ",.1f")
     for driver in DRIVERS:
         report.check_leds("Many chips", driver,
                           few[driver].faults + many[driver].faults)

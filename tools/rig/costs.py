@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """What a driver costs besides bytes: wake-ups, time and memory."""
 
+import math
 import re
 import statistics
 from dataclasses import dataclass
@@ -16,8 +17,10 @@ from .workloads import SETTLE, THREE_TIMINGS, ask, shown
 LED_FUNCTION = re.compile(r"function[= ](pca95|led_|set_brightness)")
 IDLE_ENDS = f"state={2 ** 32 - 1} "
 
-# Nine clocks at 100 kHz. QEMU's bus takes no time.
-BYTE_SECONDS = 90e-6
+# QEMU's bus takes no time. A real one takes nine clocks for each byte, at the
+# chips' highest rate or at the Raspberry Pi's usual one.
+CLOCKS_PER_BYTE = 9
+BUS_KHZ = 400, 100
 
 
 def wake_ups(events: list[Event]) -> list[float]:
@@ -47,14 +50,18 @@ class Latency:
     setup: str = ""
 
     def script(self) -> str:
-        return (f"all_dark\n{self.setup}time_writes {self.name} 50 0.03 "
+        return (f"all_dark\n{self.setup}time_writes {self.name} 200 0.03 "
                 f"${{LEDS}}0/{self.file} {self.values}\n")
 
-    def measure(self, recording: Recording,
-                chip: wire.Chip) -> tuple[float, float]:
-        """The median in seconds, without and with the bus's own time."""
+    def measure(self, recording: Recording, chip: wire.Chip,
+                khz: float = math.inf) -> float:
+        """
+        Seconds until the byte that changes the pin, on average. A worker
+        preempts the writer about half of the time, with either driver, so a
+        median would jump between the two cases.
+        """
         marks = recording.times(f"{self.name} request")
-        bare, clocked = [], []
+        times = []
         for asked, until in zip(marks[::2], marks[1::2]):
             start = next(event.time
                          for event in recording.between(asked, until)
@@ -64,9 +71,9 @@ class Latency:
             if not changes:
                 raise Error(f"{self.title}: a write did not reach the pin")
             sent = wire.cost(recording.messages, start, changes[-1] + 1e-7)
-            bare.append(changes[-1] - start)
-            clocked.append(bare[-1] + sent * BYTE_SECONDS)
-        return statistics.median(bare), statistics.median(clocked)
+            times.append(changes[-1] - start
+                         + sent * CLOCKS_PER_BYTE / (1000 * khz))
+        return statistics.mean(times)
 
 
 LATENCIES = (

@@ -170,3 +170,22 @@ def test_wake_ups(kernel):
     same(costs.wake_ups(events), [0.25, 0.25])
     with check.assertRaisesRegex(Error, "when it was idle"):
         costs.wake_ups([])
+
+
+def test_latency(kernel):
+    """A read comes first. The write after the pin's change does not count."""
+    events = [record.Event(1, record.MARK, "x request"),
+              record.Event(1.001, "sys_enter", ""),
+              record.Event(2, record.MARK, "x request")]
+    messages = [write("06", 1.002), Message(0x60, True, b"\x55", 1.002),
+                write("06 54", 1.003), write("03 80", 1.004)]
+
+    def measure(messages, *khz):
+        return costs.Latency("x", "", "", "").measure(
+            record.Recording("", messages, events), wire.replay(messages),
+            *khz)
+
+    check.assertAlmostEqual(measure(messages), 2e-3)
+    check.assertAlmostEqual(measure(messages, 100), 2e-3 + 7 * 90e-6)
+    with check.assertRaisesRegex(Error, "did not reach the pin"):
+        measure(messages[:2])

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .guest import Guest
-from .host import BUILD, ROOT
-from .kernel import KERNELS
+from .host import BUILD, ROOT, Error
+from .kernel import KERNELS, source
 
 KERNEL = KERNELS["7.3"]
 
@@ -72,5 +72,11 @@ def prelude(driver: Driver) -> str:
 
 
 def build() -> Path:
+    tree = source(KERNEL.series)
+    version = re.findall(r"^(?:VERSION|PATCHLEVEL) = (\d+)",
+                         (tree / "Makefile").read_text(), re.M)
+    if ".".join(version) != KERNEL.series:
+        raise Error(f"the comparison is with {IN_TREE.title}, and {tree} "
+                    "holds another version")
     KERNEL.build()
     return KERNEL.modules(flavour="driver")

@@ -14,8 +14,8 @@ WIDTH, LEFT, RIGHT = 860, 76, 20
 ROW, WAVE = 26, 18
 PAPER, INK, FAINT, RULE = "#fff", "#1f2328", "#59636e", "#d1d9e0"
 LIT, WRONG, RIGHTLY, BUS = "#e3a008", "#cf222e", "#1a7f37", "#0969da"
-LEGEND = ("A bar is a lit LED, as high as it is bright. A blue tick is a "
-          "transfer. From QEMU's trace of an emulated PCA9552.")
+LEGEND = ("A bar is a low pin, so a lit LED; its height is the level. A blue "
+          "tick is a transfer. From QEMU's trace of its PCA9552.")
 
 
 @dataclass(frozen=True)

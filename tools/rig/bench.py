@@ -127,13 +127,15 @@ def report_crowd(report: Report, runs: Recordings) -> None:
     heading(f"For each chip, in {WINDOW} s", most="at most")
     few, many = ({driver: crowd.share(runs[driver], count)
                   for driver in DRIVERS} for count in (crowd.FEW, crowd.MANY))
-    for title, name, scale in (("Bytes", "bytes", 1),
-                               ("Wake-ups", "wake_ups", 1),
-                               ("Processor time in us", "seconds", 1e6)):
+    for title, name, scale, slack in (
+            ("Bytes", "bytes", 1, crowd.EDGE_BYTES),
+            ("Wake-ups", "wake_ups", 1, 0),
+            ("Processor time in us", "seconds", 1e6, 0)):
         small = [scale * getattr(few[driver], name) for driver in DRIVERS]
         large = [scale * getattr(many[driver], name) for driver in DRIVERS]
         report.row(f"{title}, {crowd.FEW} chips", small, form=",.1f")
-        report.row(f"{title}, {crowd.MANY} chips", large, small[-1], ",.1f")
+        report.row(f"{title}, {crowd.MANY} chips", large, small[-1] + slack,
+                   ",.1f")
     for driver in DRIVERS:
         report.check_leds("Many chips", driver,
                           few[driver].faults + many[driver].faults)

@@ -57,7 +57,7 @@ class Latency:
                 khz: float = math.inf) -> float:
         """
         Seconds until the byte that changes the pin, on average. A worker
-        preempts the writer about half of the time, with either driver, so a
+        preempts the writer only some of the time, with either driver, so a
         median would jump between the two cases.
         """
         marks = recording.times(f"{self.name} request")

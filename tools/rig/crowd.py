@@ -11,6 +11,9 @@ from .workloads import SETTLE, WINDOW
 SWITCH = 0x70
 FEW, MANY = 3, 32
 
+# Depending on its phase, one window may hold an edge more than another.
+EDGE_BYTES = 3
+
 # One more timing than the generators hold, or idle chips would cost nothing.
 WISHES = {range(pin, pin + 1): wish
           for pin, wish in enumerate(workloads.THREE_TIMINGS.values())}

@@ -181,7 +181,11 @@ def test_deb(kernel):
 
 def test_dkms(kernel):
     with fresh_clone() as box:
-        box.run("""
+        # An earlier version is replaced, and a kernel that is too old skipped.
+        old = "/lib/modules/5.10.0-1-arm64"
+        box.run(f"""
+            mkdir -p {old}/build/include
+            cp /lib/modules/{box.release}/build/.config {old}/build
             mkdir /usr/src/leds-pca95xx-0.9
             sed 's/^PACKAGE_VERSION=.*/PACKAGE_VERSION=0.9/' \
                 /srv/clone/dkms.conf >/usr/src/leds-pca95xx-0.9/dkms.conf
@@ -190,7 +194,8 @@ def test_dkms(kernel):
         in_clone(box, *commands(PI))
         assert (box.root / "srv/rebooted").exists()
         assert not box.run("git -C /srv/clone status --porcelain --ignored")
-        assert "/0.9" not in box.run("dkms status")
+        assert not re.search(r"/0\.9|5\.10\.0", box.run("dkms status"))
+        box.run(f"rm -r {old}")
         once = changes(box)
 
         make(box, "install-dkms")

@@ -109,20 +109,20 @@ def simulate(kernel, chips):
     guest = BootTimeGuest(**vars(suites.test_guest(kernel, "dropin")))
     guest.chips = chips
     guest.files |= SURVEY
-    output = guest.run(f"""
+    output = guest.run("""
         . /harness.sh
         . /survey.sh
-        show_pins() {{
-            read -r pins <$SIM/chips/${{1#*-00}}/pins
+        show_pins() {
+            read -r pins <$SIM/chips/${1#*-00}/pins
             echo $pins
-        }}
-        power_up() {{
+        }
+        power_up() {
             echo clear >$SIM/control
             for device in /sys/bus/i2c/devices/$(cat $SIM/number)-00*; do
-                plug $(cat $device/name) ${{device##*-00}}
+                plug $(cat $device/name) ${device##*-00}
                 chip regs 00 80 00 80 $(either "00 00" 55)
             done
-        }}
+        }
         echo leds >/sys/bus/platform/drivers/leds-gpio/unbind
         modprobe pca95xx-sim
         power_up

@@ -136,7 +136,8 @@ two_chips() {
 	set_lines 1=0
 	shows "off on *"
 	like "$(cat "$SIM/chips/60/pins")" "on off *"
-	same "$(grep -lx "$(either gpio-pca955x gpio-pca9532)" /sys/class/gpio/*/label | wc -l)" 2
+	same "$(grep -lx "$(either gpio-pca955x gpio-pca9532)" \
+		/sys/class/gpio/gpiochip*/label | wc -l)" 2
 }
 test_two_chips() { on_both_families two_chips; }
 

@@ -402,8 +402,8 @@ static inline bool judge_group_differs(const struct judge *j, const struct sim_c
 /* Plan, write, and judge. */
 static inline void judge_sync(struct judge *j)
 {
+	static struct sim_chip trail[JUDGE_BYTES];	/* too large for the stack with KASAN */
 	struct pca95xx_image shadow = image_of(&j->chip);
-	struct sim_chip trail[JUDGE_BYTES];
 	struct pca95xx_write write;
 	unsigned int steps = 0, group_writes = 0;
 

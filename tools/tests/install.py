@@ -261,6 +261,7 @@ def test_refusals(kernel):
                     f"linux-headers-{release} linux-headers-{flavour}\n")
             box.run(f"rmdir /lib/modules/{release}")
         apt.unlink()
+        fake_release(box, box.release)
         box.run("mv /srv/dkms /usr/sbin")
 
         box.run("sed -i '/^PACKAGE_VERSION/s/\"$/.1\"/' /srv/clone/dkms.conf")

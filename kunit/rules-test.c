@@ -203,6 +203,25 @@ static void three_channels_meet(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, j->pin[5].shape.lit, 40);
 }
 
+/* Red goes out, green joins the blink and blue goes on, as their generator is taken. */
+static void an_unchanged_channel_moves_with_the_others(struct kunit *test)
+{
+	struct judge *j = board(test, RGB);
+
+	light(j, 0, 10);
+	ask(j, (struct judge_entry){
+		.pins = RGB, .level = { 255, 0, 255 }, .on_ms = 500, .off_ms = 500
+	});
+	KUNIT_EXPECT_EQ(test, offloaded(j), BIT(3) | BIT(5));
+
+	judge_ask(j, (struct judge_entry){
+		.pins = RGB, .level = { 0, 255, 255 }, .keep_blink = true
+	});
+	light(j, 1, 20);
+	KUNIT_EXPECT_EQ(test, j->writes, 1);
+	KUNIT_EXPECT_EQ(test, offloaded(j), 0);
+}
+
 static void the_floor_is_foreseen(struct kunit *test)
 {
 	struct judge *j = board(test, 0);
@@ -234,6 +253,7 @@ static struct kunit_case rules_cases[] = {
 	KUNIT_CASE_PARAM(a_third_level_borrows, family_gen_params),
 	KUNIT_CASE_PARAM(a_limit_outranks_never_off, family_gen_params),
 	KUNIT_CASE_PARAM(three_channels_meet, family_gen_params),
+	KUNIT_CASE_PARAM(an_unchanged_channel_moves_with_the_others, family_gen_params),
 	KUNIT_CASE_PARAM(the_floor_is_foreseen, family_gen_params),
 	{ }
 };

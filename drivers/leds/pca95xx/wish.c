@@ -193,6 +193,10 @@ void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_re
 
 	pca95xx_mark_dimmed(wishes, pins);
 	pca95xx_queue_dims(wishes);
+
+	/* No channel is a bystander to its own LED, or it might move in a write of its own. */
+	if (wishes->changed & pins)
+		wishes->changed |= pins;
 }
 
 /* Those of @pins that are in @on should sink, and the others be Hi-Z. */

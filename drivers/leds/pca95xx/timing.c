@@ -57,13 +57,18 @@ struct pca95xx_timing pca95xx_fit_timing(u32 base_ns, u32 on_ms, u32 off_ms)
 {
 	u64 period_ms = (u64)on_ms + off_ms;
 	u64 best_misfit = U64_MAX;
-	u32 best = 0, below;
+	u32 best = 0, below, ticks, first, last;
+
+	/* If both times are close enough, so is the period. That leaves few prescalers. */
+	ticks = min_t(u64, div_u64(period_ms * NSEC_PER_MSEC, base_ns), U16_MAX);
+	first = max(ticks - ticks / PCA95XX_TOLERANCE, 1U) - 1;
+	last = min_t(u32, ticks + (ticks + 1) / PCA95XX_TOLERANCE, U8_MAX);
 
 	/* At every prescaler, the best duty is one of the two around the ratio. */
 	below = div64_u64((u64)on_ms * PCA95XX_ON, period_ms);
 	below = clamp(below, 1U, PCA95XX_ON - 2U);
 
-	for (u32 psc = 0; psc <= U8_MAX; psc++) {
+	for (u32 psc = first; psc <= last; psc++) {
 		for (u32 duty = below; duty <= below + 1; duty++) {
 			u32 wave = PCA95XX_WAVE(psc, duty);
 			u64 misfit = pca95xx_misfit(base_ns, wave, on_ms, off_ms);

@@ -104,6 +104,19 @@ names_and_hogs() {
 }
 test_names_and_hogs() { on_both_families names_and_hogs; }
 
+# Scripts for the in-tree drivers, which ignore a line's label, go by the number.
+exported_by_number() {
+	local line
+
+	describe "$CONTROLLER"' gpio@2 { reg = <2>; type = <2>; label = "relay"; };'
+	line=$(($(cat "/sys/bus/i2c/devices/$DEVICE"/gpio/gpiochip*/base) + 2))
+	echo $line >/sys/class/gpio/export
+	echo low >/sys/class/gpio/gpio$line/direction
+	shows "off off on off *"
+	echo $line >/sys/class/gpio/unexport
+}
+test_exported_by_number() { on_both_families exported_by_number; }
+
 # Firmware has left pin 0 low, and pin 1 at 1 Hz on generator 0.
 firmware_is_left_alone() {
 	chip regs "$(either '2b 80 ff 80 58' '97 80 00 80 09')"
@@ -192,4 +205,24 @@ test_a_line_switches_a_mux() {
 	same "$(history_of 0)" "on off"
 	like "$(cat "$SIM/chips/61/pins")" "on off *"
 	echo mux >/sys/bus/platform/drivers/i2c-mux-gpio/unbind
+}
+
+# This comes last: after it, Linux 6.1 crashes on any gpiochip whose driver names lines.
+test_unbind_under_a_held_line() {
+	local label=
+
+	! kernel_at_least 6 12 || label='label = "relay";'
+	plug pca9552
+	describe "gpio@2 { reg = <2>; type = <2>; $label };"
+	gpioset -c "$(gpiochip)" 2=0 &
+	sleep 1
+	watch_chip
+	unbind
+	bind
+	# Newer kernels have told it to leave.
+	kill $! 2>/dev/null || :
+	undisturbed 2
+	same "$(direction 2)" output
+	set_lines 2=1
+	shows "off off off *"
 }

@@ -178,5 +178,10 @@ int pca95xx_gpio_register(struct pca95xx_engine *engine, const struct pca95xx_bo
 	if (ret)
 		return ret;
 
-	return devm_gpiochip_add_data(dev, chip, gpio);
+	ret = devm_gpiochip_add_data(dev, chip, gpio);
+
+	/* The lines have their names. Older kernels would also rename /sys/class/gpio/gpioN. */
+	chip->names = NULL;
+
+	return ret;
 }

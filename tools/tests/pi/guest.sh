@@ -39,7 +39,7 @@ test_from_boot() {
 	same "$(find "$LEDS"/ -name 'pca9552-0-60-pin*' | wc -l)" 15
 
 	echo 255 >"$LEDS"/pca9552-1-60-pin0/brightness
-	gpioset --daemonize pca9552-0-60-pin1=0
+	gpioset -t0 pca9552-0-60-pin1=0
 	sleep 0.1
 	same "$(i2cget -f -y 1 0x60 6) $(i2cget -f -y 0 0x60 6)" "0x54 0x51"
 }
@@ -92,7 +92,7 @@ test_lines_by_name() {
 
 	echo 4 >"$CHIP/pulled_low"
 	same "$(gpioget --numeric "$(name_of 1)" button)" "1 0"
-	gpioset --daemonize "$(name_of 3)=0"
+	gpioset -t0 "$(name_of 3)=0"
 	shows "off off off on"
 
 	same "$(old_gpiod gpiofind button)" "$(gpiochip) 2"
@@ -112,7 +112,7 @@ test_twice() {
 	logged 0 'skipping|collision'
 
 	light 0 255
-	gpioset --strict --daemonize "$(name_of 7)=0"
+	gpioset --strict -t0 "$(name_of 7)=0"
 	shows "on on on off off off off on"
 	select_chip 60
 	light 4 255

@@ -25,8 +25,12 @@ def blocks(page, language):
 def test_console_examples(kernel):
     """In what an example prints, "..." stands for anything."""
     guest = suites.test_guest(kernel, "manual-console")
-    guest.overlays.append(overlay.load("pca9552,gpio14,gpio15", guest.folder))
-    script, expected = ["usual=$PATH"], []
+    guest.overlays += [overlay.load(line, guest.folder) for line in (
+        "pca9552,gpio14,gpio15",
+        "pca9533,rgb0,label0=rgb:status,i2c-path=/sim0/i2c")]
+    script = ["usual=$PATH", "modprobe pca95xx-sim",
+              "echo plug pca9533 62 >/sys/kernel/debug/sim0/control"]
+    expected = []
     for page in PAGES:
         examples = blocks(page, "console")
         if examples:

@@ -5,6 +5,7 @@
  * transfer.
  *
  * boot: kmemleak=on
+ * enough: 6.12
  */
 
 #include <kunit/test.h>

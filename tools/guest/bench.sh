@@ -8,9 +8,6 @@ SCHEDULING="power/cpu_idle timer/hrtimer_expire_entry timer/timer_expire_entry
 	workqueue/workqueue_execute_start"
 ALLOCATIONS="kmem/kmalloc kmem/kmem_cache_alloc kmem/mm_page_alloc"
 
-# The board's own LED has a heartbeat, which would count as wake-ups.
-echo none >/sys/class/leds/ACT/trigger
-
 # put FILE VALUE LED...
 put() {
 	local file="$1" value="$2" led

@@ -167,6 +167,13 @@ gpiochip() {
 	echo "${1##*/}"
 }
 
+# export_line PIN: set $line to its folder in the older interface, sysfs.
+export_line() {
+	line=$(($(cat "/sys/bus/i2c/devices/$DEVICE"/gpio/gpiochip*/base) + $1))
+	echo $line >/sys/class/gpio/export
+	line=/sys/class/gpio/gpio$line
+}
+
 # chip COMMAND...: tell the simulator what happens to the chip.
 chip() {
 	echo "$*" >"$CHIP/control"

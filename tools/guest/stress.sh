@@ -98,13 +98,14 @@ suspends() {
 	suspend_and_resume
 }
 
-# actor FUNCTION PAUSE FLAG: call it until /tmp/FLAG appears. Its chip may be gone, so it may fail.
+# actor FUNCTION PAUSE FLAG: call it until /tmp/FLAG appears. Its chip may be gone, so it may fail;
+# on a slow host it goes on until it has worked once.
 actor() {
 	ACTORS=$((ACTORS + 1))
 	(
 		set +e
 		STATE=$(((SEED * 1000 + ACTORS) * 7919 % 2147483648)) successes=0
-		until [ -e "/tmp/$3" ]; do
+		until [ -e "/tmp/$3" ] && [ $successes != 0 ]; do
 			"$1" 2>/dev/null && successes=$((successes + 1))
 			sleep "$2"
 		done

@@ -10,13 +10,14 @@ import math
 import shutil
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import contest, costs, crowd, wire
 from .contest import DRIVERS, IN_TREE, KERNEL, OURS, Driver
 from .guest import Guest, pca9552
-from .host import BUILD, ROOT, fresh, run, say
+from .host import BUILD, JOBS, ROOT, fresh, run, say
 from .record import Recording, record
 from .workloads import WINDOW, WORKLOADS, Steady
 
@@ -151,13 +152,14 @@ def build_helper() -> Path:
 
 def run_both(title: str, board: Callable[[Driver], Guest], helper: Path,
              script: str) -> Recordings:
-    runs = {}
-    for driver in DRIVERS:
-        say(f"Running {title} on {driver.module}")
+    def run_one(driver: Driver) -> Recording:
         guest = board(driver)
         guest.files["bench.ko"] = helper
-        runs[driver] = record(guest, contest.prelude(driver) + script)
-    return runs
+        return record(guest, contest.prelude(driver) + script)
+
+    say(f"Running {title} on both drivers")
+    with ThreadPoolExecutor(JOBS) as pool:
+        return dict(zip(DRIVERS, pool.map(run_one, DRIVERS)))
 
 
 def main() -> None:

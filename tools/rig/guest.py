@@ -89,11 +89,13 @@ class Guest:
                      "panic_print=32", "log_buf_len=4M",
                      "pty.legacy_count=0", *self.boot_args]
         clock = []
-        if self.skip_idle and board.soc:
-            # Counted cores take turns, and would spin on each other for long.
-            boot_args.append("maxcpus=1")
-            clock = ["-icount", "shift=1,sleep=off"]
-            clock += ["-global", f"{board.soc}.enabled-cpus=1"]
+        if board.soc:
+            # Cores that have to take turns spin on each other for long.
+            cores = 1 if self.skip_idle else 2
+            boot_args.append(f"maxcpus={cores}")
+            clock = ["-global", f"{board.soc}.enabled-cpus={cores}"]
+            if self.skip_idle:
+                clock += ["-icount", "shift=1,sleep=off"]
         return [self.kernel.arch.qemu, "-M", board.machine, "-display", "none",
                 "-nic", "none", "-no-reboot", "-kernel", str(image),
                 "-dtb", str(self.device_tree(board)),

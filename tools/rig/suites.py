@@ -2,15 +2,18 @@
 """
 The three kinds of test suite. Each is one file, and is named after it.
 
-kunit/NAME-test.c    KUnit, as the suite "kunit-NAME". It too may have the
-                     lines " * kernels: ..." and " * boot: ...".
-tools/tests/NAME.sh  Functions test_*, run in one guest by harness.sh. Lines
-                     "# kernels: ...", "# boot: ..." and "# known: REGEX" give
-                     the kernels that it is for, boot arguments, and a warning
-                     that is the kernel's own.
+kunit/NAME-test.c    KUnit, as the suite "kunit-NAME".
+tools/tests/NAME.sh  Functions test_*, run in one guest by harness.sh.
 tools/tests/NAME.py  Functions test_*(kernel), run on the host. KERNELS gives
                      the kernels that it is for. With EXTRA = True it runs
                      only when named, or with KERNEL=all.
+
+The first two may have these lines in a comment:
+
+kernels: ...   The kernels that it is for.
+enough: ...    For a long search: the kernels on which KERNEL=all runs it.
+boot: ...      Boot arguments.
+known: REGEX   In a shell suite, a warning that is the kernel's own.
 """
 
 import functools
@@ -50,6 +53,7 @@ class Job:
 class Suite:
     jobs: Callable[[Kernel, str], list[Job]]
     kernels: tuple[str, ...] = ()
+    enough: tuple[str, ...] = ()
     extra: bool = False
 
 
@@ -71,6 +75,11 @@ def test_guest(kernel: Kernel, name: str) -> Guest:
 def header(text: str, key: str) -> str:
     found = re.search(rf"^(?:#| \*) {key}: (.*)", text, re.M)
     return found[1] if found else ""
+
+
+def kernel_lists(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    return (tuple(header(text, "kernels").split()),
+            tuple(header(text, "enough").split()))
 
 
 def shell_cases(text: str) -> list[str]:
@@ -110,7 +119,7 @@ def shell_suite(file: Path) -> Suite:
         return [Job(file.stem, kernel, lambda: run_shell(
             test_guest(kernel, file.stem), text, cases))] if cases else []
 
-    return Suite(jobs, tuple(header(text, "kernels").split()))
+    return Suite(jobs, *kernel_lists(text))
 
 
 def kunit_cases(group: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -154,7 +163,7 @@ def kunit_suite(name: str, file: Path) -> Suite:
 
     return Suite(lambda kernel, only: [
         Job(name, kernel, functools.partial(run, kernel, only))],
-        tuple(header(file.read_text(), "kernels").split()))
+        *kernel_lists(file.read_text()))
 
 
 def host_suite(file: Path) -> Suite:
@@ -175,7 +184,7 @@ def host_suite(file: Path) -> Suite:
                 for case in cases if only in ("", case)]
 
     return Suite(jobs, getattr(module, "KERNELS", ()),
-                 getattr(module, "EXTRA", False))
+                 extra=getattr(module, "EXTRA", False))
 
 
 def discover() -> dict[str, Suite]:

@@ -23,6 +23,7 @@ def select(test: str, kernel: str) -> list[suites.Job]:
     kernels = TESTED if kernel == "all" else (named(kernel),)
     jobs = [job for each in kernels for suite in chosen
             if not suite.kernels or each.name in suite.kernels
+            if kernel != "all" or not suite.enough or each.name in suite.enough
             for job in suite.jobs(each, case)]
     if not jobs:
         raise Error(f"TEST={test} has no test for KERNEL={kernel}")

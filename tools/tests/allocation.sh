@@ -3,6 +3,7 @@
 # Each of probe's allocations fails in turn, the kernel's own included.
 #
 # boot: kmemleak=on
+# enough: 6.12
 
 # Only the write's own allocations count, so the files are opened first.
 bind_with_failure() {

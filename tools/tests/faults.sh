@@ -77,6 +77,29 @@ failed_line_write() {
 }
 test_failed_line_write() { on_both_families failed_line_write; }
 
+# A line that is an output already. Its caller can be told of a failure from Linux 6.17.
+failed_set() {
+	local line
+
+	busy_chip
+	export_line 14
+	echo high >"$line/direction"
+	watch_chip
+	chip nak 0 2 1
+	if kernel_at_least 6 17; then
+		refused echo 0 >"$line/value"
+		sleep 0.1
+		same "$(count struck) $(count changes)" "1 0"
+	else
+		echo 0 >"$line/value"
+		sleep 0.1
+		same "$(count struck) $(count changes) $(history_of 14)" "1 1 on"
+	fi
+	logged 1 'bus error'
+	echo "${line##*gpio}" >/sys/class/gpio/unexport
+}
+test_failed_set() { on_both_families failed_set; }
+
 repair_after_a_request() {
 	busy_chip
 	falls_silent

@@ -109,11 +109,10 @@ exported_by_number() {
 	local line
 
 	describe "$CONTROLLER"' gpio@2 { reg = <2>; type = <2>; label = "relay"; };'
-	line=$(($(cat "/sys/bus/i2c/devices/$DEVICE"/gpio/gpiochip*/base) + 2))
-	echo $line >/sys/class/gpio/export
-	echo low >/sys/class/gpio/gpio$line/direction
+	export_line 2
+	echo low >"$line/direction"
 	shows "off off on off *"
-	echo $line >/sys/class/gpio/unexport
+	echo "${line##*gpio}" >/sys/class/gpio/unexport
 }
 test_exported_by_number() { on_both_families exported_by_number; }
 

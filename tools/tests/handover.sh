@@ -69,6 +69,22 @@ leave_by() {
 by_unbind() { leave_by unbind; }
 test_unbind() { on_both_families by_unbind; }
 
+# The core would keep a trigger that is chosen now. Each old one takes a while to remove.
+no_new_trigger_during_unbind() {
+	describe "$(leds 0 15 'linux,default-trigger = "timer";')"
+	led 15
+	unbind &
+	while [ -e "$LED" ]; do sleep 0.001; done
+	refused put 0 trigger heartbeat
+	like "$(cat /tmp/refusal)" "*busy*"
+	wait $!
+
+	bind
+	put 0 trigger default-on
+	shows "on 500/500 *"
+}
+test_no_new_trigger_during_unbind() { on_both_families no_new_trigger_during_unbind; }
+
 by_unload() {
 	modprobe leds-pca95xx
 	leave_by rmmod leds-pca95xx

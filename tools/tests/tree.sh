@@ -105,14 +105,14 @@ test_bad_children() { on_both_families bad_children; }
 # The name is too long only once the LED core has composed it.
 refused_by_the_core() {
 	chip regs "00 80 00 80 $(either 45 10)"
-	describe "gpio-controller; $(leds 0 0)
+	describe "gpio-controller; $(leds 0 0) $(leds 3 3 'default-state = "on";')
 		bad { reg = <2>; color = <1>; function = \"$(printf %0300d 0)\"; };"
 	light 0 255
 	if kernel_at_least 6 18; then
 		logged 1 'skipping .*/bad: the LED core refused it'
-		shows "on off on off *"
+		shows "on off on on *"
 	else
-		shows "on off off off *"
+		shows "on off off on *"
 	fi
 }
 test_refused_by_the_core() { on_both_families refused_by_the_core; }

@@ -9,6 +9,7 @@
 #include <linux/led-class-multicolor.h>
 #include <linux/leds.h>
 #include <linux/of.h>
+#include <linux/overflow.h>
 
 #include "pca95xx.h"
 
@@ -36,6 +37,12 @@ struct pca95xx_led {
 	struct pca95xx_delay off;
 	u16 pins;
 	u8 max_level;
+};
+
+/* Those of a chip that are registered. */
+struct pca95xx_leds {
+	unsigned int count;
+	struct pca95xx_led led[];
 };
 
 static const struct pca95xx_timing pca95xx_no_blink;
@@ -235,36 +242,58 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 	return pca95xx_led_add(led, node);
 }
 
+/*
+ * The core removes an LED's trigger before its sysfs files. A trigger that was
+ * chosen between the two would go on using the LED after it is freed.
+ */
+static void pca95xx_leds_close(void *data)
+{
+	struct pca95xx_leds *leds = data;
+
+	for (unsigned int i = 0; i < leds->count; i++) {
+		struct led_classdev *cdev = &leds->led[i].mc.led_cdev;
+
+		mutex_lock(&cdev->led_access);
+		led_sysfs_disable(cdev);
+		mutex_unlock(&cdev->led_access);
+	}
+}
+
 int pca95xx_leds_register(struct pca95xx_engine *engine, const struct pca95xx_board *board)
 {
 	const struct pca95xx_node *node, *end = board->node + board->count;
 	struct device *dev = pca95xx_engine_dev(engine);
-	struct pca95xx_led *led;
+	struct pca95xx_leds *leds;
 	unsigned int count = 0;
 
 	for (node = board->node; node < end; node++)
 		count += node->type == PCA95XX_NODE_LED;
 
-	led = devm_kcalloc(dev, count, sizeof(*led), GFP_KERNEL);
-	if (!led)
+	leds = devm_kzalloc(dev, struct_size(leds, led, count), GFP_KERNEL);
+	if (!leds)
 		return -ENOMEM;
 
 	for (node = board->node; node < end; node++) {
+		struct pca95xx_led *led = &leds->led[leds->count];
 		int ret;
 
 		if (node->type != PCA95XX_NODE_LED)
 			continue;
 
 		led->engine = engine;
-		ret = pca95xx_led_register(led++, board, node);
-		if (ret == -ENOMEM)
+		ret = pca95xx_led_register(led, board, node);
+		if (!ret) {
+			leds->count++;
+		} else if (ret == -ENOMEM) {
+			pca95xx_leds_close(leds);
 			return ret;
-		if (ret) {
+		} else {
 			dev_warn(dev, "skipping %pfw: the LED core refused it, error %d\n",
 				 node->fwnode, ret);
 			pca95xx_engine_unclaim(engine, node->pins);
+			memset(led, 0, sizeof(*led));
 		}
 	}
 
-	return 0;
+	return devm_add_action_or_reset(dev, pca95xx_leds_close, leds);
 }

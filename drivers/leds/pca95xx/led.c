@@ -282,17 +282,19 @@ int pca95xx_leds_register(struct pca95xx_engine *engine, const struct pca95xx_bo
 
 		led->engine = engine;
 		ret = pca95xx_led_register(led, board, node);
-		if (!ret) {
-			leds->count++;
-		} else if (ret == -ENOMEM) {
+		if (ret == -ENOMEM) {
 			pca95xx_leds_close(leds);
 			return ret;
-		} else {
+		}
+		if (ret) {
 			dev_warn(dev, "skipping %pfw: the LED core refused it, error %d\n",
 				 node->fwnode, ret);
 			pca95xx_engine_unclaim(engine, node->pins);
 			memset(led, 0, sizeof(*led));
+			continue;
 		}
+
+		leds->count++;
 	}
 
 	return devm_add_action_or_reset(dev, pca95xx_leds_close, leds);

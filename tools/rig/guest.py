@@ -12,9 +12,11 @@ from . import debian, dt, rootfs
 from .host import ROOT, Error, fresh, run
 from .kernel import ARM64, Kernel, source
 
-# What a kernel prints when something is wrong with it, or with a driver.
-SPLAT = re.compile(r"WARNING:|BUG:|UBSAN:|ODEBUG:|Oops|Kernel panic|"
-                   r"blocked for more than|detected stall|ERROR: memory leak|"
+# What a kernel prints when something is wrong with it, or with a driver. Each
+# has a colon or a space, so that it cannot turn up in a guest's base64.
+SPLAT = re.compile(r"WARNING:|BUG:|UBSAN:|ODEBUG:|Internal error:|"
+                   r"Kernel panic|blocked for more than|detected stall|"
+                   r"ERROR: memory leak|"
                    r"trying to register non-static key|suspected memory leak")
 
 

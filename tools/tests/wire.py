@@ -4,6 +4,7 @@
 import unittest
 
 from rig import costs, record, timeline, wire, workloads
+from rig.guest import SPLAT
 from rig.host import Error
 from rig.wire import OFF, ON, Light, Message, Span
 
@@ -189,3 +190,9 @@ def test_latency(kernel):
     check.assertAlmostEqual(measure(messages, 100), 2e-3 + 7 * 90e-6)
     with check.assertRaisesRegex(Error, "did not reach the pin"):
         measure(messages[:2])
+
+
+def test_a_packed_trace_is_no_oops(kernel):
+    assert not SPLAT.search("EnYS5E1STUOopsO7UiaA7dZ7")
+    assert SPLAT.search("Internal error: Oops: 5 [#1] PREEMPT SMP ARM")
+    assert SPLAT.search("Internal error: : 1b [#1] PREEMPT SMP ARM")

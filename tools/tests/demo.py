@@ -88,11 +88,15 @@ def use_shell(terminal):
                      r"\n14 +spare +on ", r'pin15"=active'):
         assert re.search(expected, answers), f"no {expected} in:\n{answers}"
 
-    os.write(terminal.fd, b"sh -c 'echo $((6 * 7)); exec sleep 999'\n")
+    os.write(terminal.fd, b"sh -c 'echo $((6 * 7)); read n; "
+                          b"echo $((n * 7)); exec sleep 999'\n")
     terminal.expect(r"\n42")
     assert "Stopped" in terminal.type("\x1a")
     os.write(terminal.fd, b"fg\n")
     terminal.expect(r"sleep 999.*\n")
+    # fg names the job before it resumes it. Only an answer shows that it runs.
+    os.write(terminal.fd, b"8\n")
+    terminal.expect(r"\n56")
     terminal.type("\x03")
     assert "130" in terminal.type("echo $?\n")
     os.write(terminal.fd, b"exit\n")

@@ -69,7 +69,9 @@ def test_guest(kernel: Kernel, name: str) -> Guest:
                  BUILD / kernel.name / "runs" / name,
                  overlays=[PI_LABELS, ROOT / "tools/guest/sim.dtso"],
                  files={"harness.sh": ROOT / "tools/guest/harness.sh"},
-                 qemu_args=pca9552())
+                 qemu_args=pca9552(),
+                 # Boot and kmemleak's scans take time for each page.
+                 boot_args=["mem=256M"])
 
 
 def header(text: str, key: str) -> str:

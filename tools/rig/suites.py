@@ -11,7 +11,7 @@ tools/tests/NAME.py  Functions test_*(kernel), run on the host. KERNELS gives
 The first two may have these lines in a comment:
 
 kernels: ...   The kernels that it is for.
-enough: ...    For a long search: the kernels on which KERNEL=all runs it.
+enough: ...    For a long suite: the kernels on which KERNEL=all runs it.
 boot: ...      Boot arguments.
 known: REGEX   In a shell suite, a warning that is the kernel's own.
 """

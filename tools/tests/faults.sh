@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=dash disable=SC2154
 # Adapters, muxes, and chips that fail. kunit/fault-test.c fails each byte in turn.
+#
+# enough: 6.1 6.12 7.3
 
 busy_chip() {
 	describe "gpio-controller; $(leds 0 3)"

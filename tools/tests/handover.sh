@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=dash disable=SC2154
 # Taking over from firmware, and leaving: unbind, unload, suspend, RESET and the supply.
+#
+# enough: 6.1 6.12 7.3
 
 KEEP='default-state = "keep";'
 RETAIN='retain-state-shutdown;'

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=dash disable=SC2154,SC2034
 # Every part, through sysfs and the gpiod tools. Expected values are the datasheets'.
+#
+# enough: 6.1 6.12 7.3
 
 # words COUNT PIN WORD: a chip's pins, all off but one.
 words() {

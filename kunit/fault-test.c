@@ -16,8 +16,8 @@
 #include <linux/module.h>
 #include <linux/property.h>
 
-#include "../drivers/leds/pca95xx/compat.h"
-#include "sim.h"
+#include "compat.h"
+#include "sim/sim.h"
 
 /* Pin 0 is kept and retained throughout, 1 and 2 are plain LEDs, and 3 is a line. */
 static const struct property_entry kept[] = {

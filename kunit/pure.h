@@ -12,7 +12,7 @@
 #include "../drivers/leds/pca95xx/soft.c"
 #include "../drivers/leds/pca95xx/timing.c"
 #include "../drivers/leds/pca95xx/wish.c"
-#include "sim.h"
+#include "sim/sim.h"
 
 static inline void part_name(const struct pca95xx_part *part, char *name)
 {

@@ -297,7 +297,7 @@ either() {
 run_tests() {
 	local name status
 
-	modprobe -a pca95xx-sim overlay leds-pca95xx
+	modprobe -a pca95xx-sim pca95xx-overlay-loader leds-pca95xx
 	dmesg -c
 	for name; do
 		echo "@@ begin $name"

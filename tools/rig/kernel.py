@@ -135,7 +135,8 @@ class Kernel:
         with locked(folder):
             links = {folder / file.relative_to(ROOT): file for pattern in (
                 "Kbuild", "drivers/**/*.[ch]", "drivers/**/Makefile",
-                "kunit/*.[ch]", "kunit/Kbuild") for file in ROOT.glob(pattern)}
+                "kunit/**/*.[ch]",
+                "kunit/Kbuild") for file in ROOT.glob(pattern)}
             for link, file in links.items():
                 link.parent.mkdir(parents=True, exist_ok=True)
                 link.unlink(missing_ok=True)

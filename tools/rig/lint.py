@@ -16,7 +16,7 @@ FOLDERS = ("drivers", "kunit", "dts", "tools", "debian", "Documentation",
            ".ci")
 
 # What checkpatch must put up with in a module for several kernels.
-EXCUSED = dict.fromkeys(("compat.h", "overlay.c"),
+EXCUSED = dict.fromkeys(("compat.h", "overlay-loader.c"),
                         "LINUX_VERSION_CODE,CONSTANT_COMPARISON")
 
 

@@ -135,7 +135,7 @@ def run_kunit(guest: Guest, file: Path, after: str = "") -> list[Result]:
     text = file.read_text()
     guest.skip_idle = "sleep(" in text
     guest.boot_args += header(text, "boot").split()
-    guest.run(f"dmesg -c\nmodprobe -a leds-pca95xx {file.stem}\n"
+    guest.run(f"dmesg -c\nmodprobe -a leds-pca95xx pca95xx-{file.stem}\n"
               f"dmesg -c -r\n{after}")
     log = (guest.folder / "console.log").read_text()
     ktap = "\n".join(re.findall(r"^<\d>\[[ \d.]+\] (.*)", log, re.M))

@@ -275,7 +275,7 @@ def test_modprobe(kernel):
     guest.files[CONF] = ROOT / "tools/install/leds-pca95xx.conf"
     output = guest.run("""
         . /harness.sh
-        modprobe -a pca95xx-sim overlay
+        modprobe -a pca95xx-sim pca95xx-overlay-loader
         plug pca9552
         describe ""
         plug pca9533

@@ -7,7 +7,7 @@ from rig import suites
 
 SCRIPT = """
 . /harness.sh
-modprobe -a pca95xx-sim overlay leds-pca95xx
+modprobe -a pca95xx-sim pca95xx-overlay-loader leds-pca95xx
 
 # Firmware left pins 0 to 3 on, at 1 Hz, dimmed and on.
 board() {

@@ -3,7 +3,7 @@
  * The simulator's controls, in debugfs. For a bus:
  *
  *   control      write "plug MODEL ADDRESS [MUX-CHANNELS]", "clear", "seed N", or
- *                "protocol i2c|smbus-block|smbus-byte|smbus-quick"
+ *                "protocol i2c|i2c-single|smbus-block|smbus-byte|smbus-quick"
  *
  * and in chips/ADDRESS[-CHANNELS]/, all in hexadecimal:
  *
@@ -206,7 +206,8 @@ static int sim_bus_command(struct sim_bus *bus, struct dentry *dir, const char *
 			   const char *words)
 {
 	static const char * const protocols[] = {
-		[SIM_I2C] = "i2c", [SIM_SMBUS_BLOCK] = "smbus-block",
+		[SIM_I2C] = "i2c", [SIM_I2C_SINGLE] = "i2c-single",
+		[SIM_SMBUS_BLOCK] = "smbus-block",
 		[SIM_SMBUS_BYTE] = "smbus-byte", [SIM_SMBUS_QUICK] = "smbus-quick",
 	};
 	int protocol = match_string(protocols, ARRAY_SIZE(protocols), words);

@@ -16,7 +16,7 @@
 #include <linux/of.h>
 #include <linux/platform_device.h>
 
-#include "../drivers/leds/pca95xx/compat.h"
+#include "compat.h"
 #include "sim.h"
 
 struct sim_board {

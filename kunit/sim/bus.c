@@ -167,9 +167,13 @@ static int sim_transfer(struct sim_bus *bus, enum sim_protocol needs, struct i2c
 
 static int sim_i2c_xfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, int count)
 {
+	struct sim_bus *bus = i2c_get_adapdata(adapter);
 	unsigned int done;
 
-	return sim_transfer(i2c_get_adapdata(adapter), SIM_I2C, msgs, count, &done);
+	if (bus->protocol == SIM_I2C_SINGLE && count > 1)
+		return -EOPNOTSUPP;
+
+	return sim_transfer(bus, SIM_I2C_SINGLE, msgs, count, &done);
 }
 
 static int sim_smbus_xfer(struct i2c_adapter *adapter, u16 addr, unsigned short flags,
@@ -221,7 +225,7 @@ static u32 sim_functionality(struct i2c_adapter *adapter)
 		can |= I2C_FUNC_SMBUS_BYTE | I2C_FUNC_SMBUS_BYTE_DATA;
 	if (bus->protocol <= SIM_SMBUS_BLOCK)
 		can |= I2C_FUNC_SMBUS_I2C_BLOCK;
-	if (bus->protocol == SIM_I2C)
+	if (bus->protocol <= SIM_I2C_SINGLE)
 		can |= I2C_FUNC_I2C;
 
 	return can;

@@ -120,6 +120,7 @@ struct sim_slot {
 
 enum sim_protocol {
 	SIM_I2C,
+	SIM_I2C_SINGLE,		/* one message at a time, and SMBus blocks, as a CP2112 */
 	SIM_SMBUS_BLOCK,
 	SIM_SMBUS_BYTE,
 	SIM_SMBUS_QUICK,

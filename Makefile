@@ -5,7 +5,7 @@ KERNEL ?= 6.12
 DURATION ?= 600
 SEED ?= 1
 RIG = PYTHONPATH='$(CURDIR)/tools' python3 -B -m rig
-INSTALLER = DESTDIR='$(DESTDIR)' sh tools/install/install.sh
+INSTALLER = DESTDIR='$(DESTDIR)' sh packaging/install.sh
 
 .PHONY: modules clean install install-dkms uninstall deb
 .PHONY: test stress demo shell bench picture coverage lint docs
@@ -34,7 +34,7 @@ deb:
 		echo "error: dpkg-buildpackage is missing (Debian has it in dpkg-dev)" >&2; exit 1; }
 	rm -rf build/deb
 	mkdir -p build/deb/source
-	cp -R --parents debian dkms.conf Kbuild drivers dts tools/install Documentation build/deb/source
+	cp -R --parents debian dkms.conf Kbuild drivers dts packaging Documentation build/deb/source
 	cd build/deb/source && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
 	@ls build/deb/*.deb
 

@@ -272,7 +272,7 @@ def test_modprobe(kernel):
     """This driver wins over the kernel's own, which serve in its absence."""
     guest = suites.test_guest(kernel, "install-modprobe")
     guest.files |= udev_files(kernel.arch)
-    guest.files[CONF] = ROOT / "tools/install/leds-pca95xx.conf"
+    guest.files[CONF] = ROOT / "packaging/leds-pca95xx.conf"
     output = guest.run("""
         . /harness.sh
         modprobe -a pca95xx-sim pca95xx-overlay-loader

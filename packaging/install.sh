@@ -54,8 +54,8 @@ stage() {
 	STAGE=$(mktemp -d)
 	trap 'rm -rf "$STAGE"' EXIT
 	make -s --no-print-directory -C dts O="$STAGE/$SUPPORT/overlays"
-	install -m 755 tools/install/boot-overlays "$STAGE/$SUPPORT"
-	install -D -m 644 tools/install/$NAME.conf "$STAGE/$CONF"
+	install -m 755 packaging/boot-overlays "$STAGE/$SUPPORT"
+	install -D -m 644 packaging/$NAME.conf "$STAGE/$CONF"
 
 	for file in dkms.conf Kbuild drivers/leds/pca95xx/Makefile drivers/leds/pca95xx/*.[ch]; do
 		[ "${file%.mod.c}" != "$file" ] || install -D -m 644 "$file" "$STAGE/$SOURCE/$file"

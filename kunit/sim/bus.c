@@ -23,6 +23,11 @@ void sim_slot_record(struct sim_slot *slot)
 			continue;
 
 		slot->shown[pin] = shape;
+		if (shape.ticks > 1)
+			slot->brightest[pin] = (struct sim_shape){ 256 };
+		else if (shape.lit > slot->brightest[pin].lit)
+			slot->brightest[pin] = shape;
+
 		if (slot->changes < SIM_HISTORY)
 			slot->history[slot->changes] =
 				(struct sim_event){ ktime_get_ns(), pin, shape };
@@ -124,6 +129,10 @@ static int sim_run(struct sim_bus *bus, struct i2c_msg *msgs, int count, unsigne
 
 	if (!wire.slot)
 		return -ENXIO;
+	if (wire.slot->blackout_in && !--wire.slot->blackout_in) {
+		wire.slot->struck++;
+		sim_slot_reset(wire.slot);
+	}
 	if (sim_next_fault(wire.slot, &fault))
 		wire.fault = &fault;
 	wire.slot->transfers++;

@@ -9,12 +9,13 @@
  *
  *   pins         a word for each pin: off, on, dimLEVEL, or ON/OFF in milliseconds
  *   asleep       the same, during the last suspend
+ *   brightest    the same, at the brightest that each pin has ever been
  *   history      microseconds, pin and word, for each change since "changes" was zeroed
  *   regs         the registers from PSC0 on
  *   control      write "regs BYTE...", "unplug", "replug", "blackout", or
  *                "nak|arbitration|timeout|short|power SKIP BYTE COUNT"
  *   pulled_low   the pins that the outside holds low
- *   bytes, transfers, reads, changes, struck, fault_odds: see struct sim_slot
+ *   bytes, transfers, reads, changes, struck, fault_odds, blackout_in: see struct sim_slot
  */
 
 #include <linux/debugfs.h>
@@ -74,6 +75,14 @@ static int sim_asleep_show(struct seq_file *s, void *unused)
 	return sim_show_shapes(s, slot, slot->asleep);
 }
 DEFINE_SHOW_ATTRIBUTE(sim_asleep);
+
+static int sim_brightest_show(struct seq_file *s, void *unused)
+{
+	struct sim_slot *slot = s->private;
+
+	return sim_show_shapes(s, slot, slot->brightest);
+}
+DEFINE_SHOW_ATTRIBUTE(sim_brightest);
 
 static int sim_history_show(struct seq_file *s, void *unused)
 {
@@ -189,6 +198,7 @@ static int sim_plug(struct sim_bus *bus, struct dentry *chips, const char *words
 	debugfs_create_file("control", 0200, dir, slot, &sim_slot_fops);
 	debugfs_create_file("pins", 0444, dir, slot, &sim_pins_fops);
 	debugfs_create_file("asleep", 0444, dir, slot, &sim_asleep_fops);
+	debugfs_create_file("brightest", 0444, dir, slot, &sim_brightest_fops);
 	debugfs_create_file("history", 0444, dir, slot, &sim_history_fops);
 	debugfs_create_file("regs", 0444, dir, slot, &sim_regs_fops);
 	debugfs_create_x16("pulled_low", 0644, dir, &slot->chip.pulled_low);
@@ -198,6 +208,7 @@ static int sim_plug(struct sim_bus *bus, struct dentry *chips, const char *words
 	debugfs_create_u32("changes", 0644, dir, &slot->changes);
 	debugfs_create_u32("struck", 0644, dir, &slot->struck);
 	debugfs_create_u32("fault_odds", 0644, dir, &slot->fault_odds);
+	debugfs_create_u32("blackout_in", 0644, dir, &slot->blackout_in);
 
 	return PTR_ERR_OR_ZERO(dir);
 }

@@ -90,12 +90,14 @@ struct sim_event {
  * @unplugged: it has no power
  * @fault: the faults to come
  * @fault_odds: if not 0, one transfer in this many fails at random
+ * @blackout_in: if not 0, the chip resets unnoticed before the transfer that counts it down to 0
  * @struck: the number of faults so far
  * @bytes: the bytes on the wire that were meant for it, addresses included
  * @transfers: the transfers that they made
  * @reads: those of them that read
  * @shown: what each pin shows
  * @asleep: what it showed during the last suspend
+ * @brightest: the brightest that each pin has ever been; a blink is as bright as on
  * @history: the first SIM_HISTORY changes
  * @changes: the number of changes
  */
@@ -108,12 +110,14 @@ struct sim_slot {
 	bool unplugged;
 	struct sim_fault fault;
 	u32 fault_odds;
+	u32 blackout_in;
 	u32 struck;
 	u32 bytes;
 	u32 transfers;
 	u32 reads;
 	struct sim_shape shown[SIM_PINS];
 	struct sim_shape asleep[SIM_PINS];
+	struct sim_shape brightest[SIM_PINS];
 	struct sim_event history[SIM_HISTORY];
 	u32 changes;
 };

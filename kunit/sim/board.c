@@ -181,6 +181,3 @@ static struct platform_driver sim_board_driver = {
 	.shutdown = sim_board_shutdown,
 };
 module_platform_driver(sim_board_driver);
-
-MODULE_DESCRIPTION("Simulated PCA955x and PCA953x chips");
-MODULE_LICENSE("GPL");

@@ -311,3 +311,6 @@ void sim_bus_clear(struct sim_bus *bus)
 	mutex_unlock(&bus->lock);
 }
 EXPORT_SYMBOL_GPL(sim_bus_clear);
+
+MODULE_DESCRIPTION("Simulated PCA955x and PCA953x chips");
+MODULE_LICENSE("GPL");

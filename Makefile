@@ -1,26 +1,38 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
-KDIR ?= /lib/modules/$(shell uname -r)/build
+# Yocto says KERNEL_SRC. Its O= and its tools reach the kernel's Makefile by themselves.
+KERNEL_SRC ?= /lib/modules/$(shell uname -r)/build
+KDIR ?= $(KERNEL_SRC)
 KERNEL ?= 6.12
 DURATION ?= 600
 SEED ?= 1
 RIG = PYTHONPATH='$(CURDIR)/tools' python3 -B -m rig
 INSTALLER = DESTDIR='$(DESTDIR)' sh packaging/install.sh
+KBUILD = $(MAKE) -C '$(KDIR)' M='$(CURDIR)'
 
-.PHONY: modules clean install install-dkms uninstall deb
+# What kbuild cannot take in a path. Its own complaint would not say so.
+unfit = $(strip $(if $(word 2,$(1)),a space,$(findstring :,$(1))$(findstring %,$(1))))
+check_path = $(if $(call unfit,$(1)),$(error "$(1)" has $(call unfit,$(1)) in its path, \
+	which the kernel's build system cannot take: $(2)))
+
+.PHONY: modules modules_install patch clean install install-dkms uninstall deb
 .PHONY: test stress demo shell bench picture coverage lint docs
 
-modules:
+modules modules_install:
+	$(call check_path,$(CURDIR),move the checkout)
 	@test -f '$(KDIR)/Makefile' || { \
 		echo "$(KDIR) has no kernel headers: install them, or give KDIR=" >&2; exit 1; }
-	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' modules
+	$(KBUILD) $@
+
+patch:
+	@sh packaging/kernel-patch.sh '$(LINUX)' build/leds-pca95xx.patch
 
 clean:
 	rm -rf build
-	if test -f '$(KDIR)/Makefile'; then $(MAKE) -C '$(KDIR)' M='$(CURDIR)' clean; fi
+	$(if $(call unfit,$(CURDIR)),,if test -f '$(KDIR)/Makefile'; then $(KBUILD) clean; fi)
 
 install: modules
-	@$(INSTALLER) module '$(KDIR)'
+	@$(INSTALLER) module '$(or $(O),$(KDIR))'
 
 install-dkms:
 	@$(INSTALLER) dkms

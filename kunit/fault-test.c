@@ -3,9 +3,6 @@
  * The real driver through probe, use, suspend, resume and removal, again and
  * again: each time with another kind of fault, at another byte of another
  * transfer.
- *
- * boot: kmemleak=on
- * enough: 6.12
  */
 
 #include <kunit/test.h>

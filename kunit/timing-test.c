@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Levels and times, against the datasheets' formula: a period is (PSC + 1) / clock.
- *
- * enough: 6.12 6.12-arm64
  */
 
 #include "pure.h"

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Every state of a small chip, and random requests on the large ones, before the judge.
- *
- * enough: 6.12 6.12-arm64
  */
 
 #include <linux/jhash.h>

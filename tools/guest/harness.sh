@@ -2,7 +2,7 @@
 # shellcheck shell=dash disable=SC2034,SC2016
 #
 # Runs a suite's test_* functions in the guest, each in a subshell with "set -e",
-# and gives them their vocabulary. kunit/sim-files.c lists the simulator's files.
+# and gives them their vocabulary. kunit/sim/files.c lists the simulator's files.
 
 DEBUG=/sys/kernel/debug
 DRIVER=/sys/bus/i2c/drivers/leds-pca95xx

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=dash
-# The guest's half of tools/rig/record.py.
+# The guest's half of tools/rig/trace/record.py.
 
 TRACING=/sys/kernel/tracing
 

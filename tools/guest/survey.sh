@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=dash
 #
-# What a board's users see of a driver, for tools/tests/dropin.py to compare.
+# What a board's users see of a driver, for tools/tests/host/test_dropin.py to compare.
 # The caller defines "show_pins DEVICE", which prints a line.
 
 report_pins() {

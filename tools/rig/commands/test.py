@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""make test: build what the chosen tests need, and hand over to pytest."""
+
+import argparse
+import re
+import subprocess
+import sys
+
+from rig.host import ENV, JOBS, ROOT, Error, debian
+from rig.vm import suites
+from rig.vm.kernel import DEFAULT, named
+
+TESTS = ROOT / "tools/tests"
+PACKAGES = {"python3-pytest": "pytest", "python3-pytest-xdist": "pytest"}
+
+
+def pytest(*args: str) -> int:
+    """Run tests on every core, and return pytest's status."""
+    debian.install(PACKAGES)
+    command = [debian.program("pytest"), *args]
+    env = ENV | {"PYTHONDONTWRITEBYTECODE": "1"}
+
+    # pytest's workers are mute, and a kernel's build should show progress.
+    chosen = subprocess.run([*command, "--collect-only"], cwd=TESTS, env=env,
+                            stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                            text=True)
+    if chosen.returncode:
+        usage = re.search(r"^ERROR: (.*)", chosen.stdout, re.M)
+        raise Error(usage[1] if usage else chosen.stdout)
+    for name in re.findall(r"^needs Linux (\S+)$", chosen.stdout, re.M):
+        debian.install_qemu()
+        suites.test_modules(named(name))
+
+    return subprocess.run([*command, f"--numprocesses={JOBS}",
+                           "--dist=loadgroup"], cwd=TESTS, env=env).returncode
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--kernel", default=DEFAULT.name)
+    parser.add_argument("--test", default="")
+    args = parser.parse_args()
+    sys.exit(pytest(f"--kernel={args.kernel}", f"--test={args.test}"))

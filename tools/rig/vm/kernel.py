@@ -1,0 +1,176 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The guest kernels, and our modules built for them."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from rig.host import (BUILD, CACHE, ENV, JOBS, ROOT, Error, debian, digest,
+                      locked, run, say, staged)
+
+SUITES = {"6.1": "bookworm", "6.12": "trixie", "7.3": "trixie-backports"}
+
+
+@dataclass(frozen=True)
+class Arch:
+    name: str
+    debian: str
+    triplet: str
+    image: str
+    qemu: str
+
+
+ARM = Arch("arm", "armhf", "arm-linux-gnueabihf", "zImage", "qemu-system-arm")
+ARM64 = Arch("arm64", "arm64", "aarch64-linux-gnu", "Image",
+             "qemu-system-aarch64")
+
+
+def source(series: str) -> Path:
+    """Debian's source tree of a series, or the user's own in KSRC."""
+    if own := os.environ.get("KSRC"):
+        tree = Path(own).expanduser().resolve()
+        if not (tree / "scripts/kconfig").is_dir():
+            raise Error(f"KSRC={own} is not a Linux source tree")
+        return tree
+    tree = CACHE / f"linux-{series}"
+    with locked(tree):
+        if not tree.exists():
+            if not debian.release():
+                raise Error(f"please give a Linux {series} source tree: "
+                            "make KSRC=/path/to/linux ...")
+            deb = debian.unpack(SUITES[series], "armhf",
+                                f"linux-source-{series}")
+            say(f"Unpacking Linux {series} into {tree}")
+            with staged(tree) as partial:
+                run("tar", "-Ixz -T0", "--strip-components=1", "-C", partial,
+                    "--no-same-owner", "-xf",
+                    deb / f"usr/src/linux-source-{series}.tar.xz")
+            shutil.rmtree(deb)
+    return tree
+
+
+def follow(title: str, command: list[str], log: Path) -> None:
+    """Run a long build, showing how many files it has compiled."""
+    terminal = sys.stdout.isatty()
+    start = shown = time.monotonic()
+    files = 0
+    with open(log, "w") as out, subprocess.Popen(
+            command, env=ENV, stdin=subprocess.DEVNULL, errors="replace",
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as make:
+        for line in make.stdout or ():
+            out.write(line)
+            files += line.startswith("  CC")
+            now = time.monotonic()
+            if now - shown >= (1 if terminal else 30):
+                shown = now
+                print(f"  {title}: {files} files in {now - start:.0f} s",
+                      end="\r" if terminal else "\n", flush=True)
+    if make.returncode:
+        tail = "".join(log.read_text().splitlines(True)[-30:])
+        raise Error(f"{title} did not build; {log} ends with:\n{tail}")
+    say(f"  {title}: {files} files in {time.monotonic() - start:.0f} s, done")
+
+
+@dataclass(frozen=True)
+class Kernel:
+    name: str
+    series: str
+    arch: Arch
+    configs: tuple[str, ...]
+
+    @property
+    def out(self) -> Path:
+        own = os.environ.get("KSRC")
+        suffix = f"-{digest(str(source(self.series)))}" if own else ""
+        return CACHE / f"build-{self.name}{suffix}"
+
+    @property
+    def image(self) -> Path:
+        return self.out / "arch" / self.arch.name / "boot" / self.arch.image
+
+    @property
+    def tools(self) -> dict[str, str]:
+        package = ("gcc" if self.arch.triplet.startswith(os.uname().machine)
+                   else f"gcc-{self.arch.triplet}")
+        return debian.KERNEL_TOOLS | {package: f"{self.arch.triplet}-gcc"}
+
+    def make(self, *args: str) -> list[str]:
+        return ["make", f"-j{JOBS}", "-C", str(source(self.series)),
+                f"O={self.out}", f"ARCH={self.arch.name}",
+                f"CROSS_COMPILE={self.arch.triplet}-", *args]
+
+    def build(self, *targets: str) -> None:
+        """Build into the cache, going on from an interrupted run."""
+        compiler = f"{self.arch.triplet}-gcc"
+        debian.install(self.tools)
+        tree = source(self.series)
+        configs = [ROOT / f"tools/configs/{name}.config"
+                   for name in self.configs]
+        key = digest(run(compiler, "--version"), *targets,
+                     *(config.read_text() for config in configs))
+        stamp = self.out / "built"
+        with locked(self.out):
+            if stamp.exists() and stamp.read_text() == key:
+                return
+            say(f"Building Linux {self.name} in {self.out} (a few minutes)")
+            self.out.mkdir(exist_ok=True)
+            stamp.unlink(missing_ok=True)
+            run(*self.make("tinyconfig"))
+            run(tree / "scripts/kconfig/merge_config.sh", "-m", ".config",
+                *configs, cwd=self.out)
+            run(*self.make("olddefconfig"))
+            follow(f"Linux {self.name}",
+                   self.make(*(targets or (self.arch.image, "modules"))),
+                   self.out / "build.log")
+            stamp.write_text(key)
+
+    def modules(self, *args: str, flavour: str = "test") -> Path:
+        """Build the driver and kunit/ away from the sources, with W=1."""
+        folder = BUILD / self.name / flavour
+        with locked(folder):
+            links = {folder / file.relative_to(ROOT): file for pattern in (
+                "Kbuild", "drivers/**/*.[ch]", "drivers/**/Makefile",
+                "kunit/**/*.[ch]", "kunit/**/Kbuild", "kunit/**/Makefile")
+                for file in sorted(ROOT.glob(pattern))}
+            # Guests of other processes are reading what is up to date.
+            key = digest(*args, str((self.out / "built").stat().st_mtime),
+                         *(f"{file}\0{file.read_text()}"
+                           for file in links.values()))
+            stamp = folder / "built"
+            if stamp.exists() and stamp.read_text() == key:
+                return folder
+            stamp.unlink(missing_ok=True)
+            for link in list(folder.rglob("*")):
+                if link.is_symlink():
+                    link.unlink()
+            for link, file in links.items():
+                link.parent.mkdir(parents=True, exist_ok=True)
+                link.symlink_to(file)
+            output = run(*self.make("-s", f"M={folder}", "W=1", *args))
+            if "warning:" in output.lower() or "error:" in output:
+                raise Error(f"warnings for Linux {self.name}:\n{output}")
+            stamp.write_text(key)
+        return folder
+
+
+KERNELS = {kernel.name: kernel for kernel in (
+    Kernel("6.12", "6.12", ARM, ("common", "arm", "bmc", "udev")),
+    Kernel("6.1", "6.1", ARM, ("common", "arm")),
+    Kernel("7.3", "7.3", ARM, ("common", "arm")),
+    Kernel("6.12-arm64", "6.12", ARM64, ("common", "arm64")),
+    Kernel("6.12-kasan", "6.12", ARM, ("common", "arm", "sanitize")),
+)}
+DEFAULT = KERNELS["6.12"]
+SANITIZED = KERNELS["6.12-kasan"]
+TESTED = tuple(kernel for kernel in KERNELS.values() if kernel != SANITIZED)
+
+
+def named(name: str) -> Kernel:
+    if name not in KERNELS:
+        raise Error(f"KERNEL={name} is unknown; choose from: "
+                    + " ".join(KERNELS))
+    return KERNELS[name]

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Run a shell or KUnit suite in one guest, and judge each of its cases."""
+
+import functools
+import json
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rig.devicetree.pi_overlays import PI_LABELS
+from rig.host import BUILD, ROOT
+from rig.vm.guest import SPLAT, Guest, excerpt, pca9552
+from rig.vm.kernel import Kernel, source
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    failure: str = ""
+
+
+@functools.cache
+def test_modules(kernel: Kernel) -> Path:
+    kernel.build()
+    return kernel.modules("PCA95XX_TESTS=m")
+
+
+def test_guest(kernel: Kernel, name: str) -> Guest:
+    """A Pi with QEMU's PCA9552 on i2c1, simulated buses, and /harness.sh."""
+    return Guest(kernel, test_modules(kernel),
+                 BUILD / kernel.name / "runs" / name,
+                 overlays=[PI_LABELS, ROOT / "tools/guest/sim.dtso"],
+                 files={"harness.sh": ROOT / "tools/guest/harness.sh"},
+                 qemu_args=pca9552(),
+                 # Boot and kmemleak's scans take time for each page.
+                 boot_args=["mem=256M"])
+
+
+def shell_cases(text: str) -> list[str]:
+    return re.findall(r"^test_(\w+)\(\)", text, re.M)
+
+
+def run_shell(guest: Guest, text: str, cases: list[str], after: str = "",
+              timeout: float = 600, known: str = "") -> list[Result]:
+    """
+    Run functions test_* of a script, and then some more commands. known
+    matches a warning that is the kernel's own.
+    """
+    console = guest.boot(f". /harness.sh\n{text}\nrun_tests {' '.join(cases)}"
+                         f"\n{after}", timeout)
+    if known:
+        console = re.sub(known, "(a known warning)", console, flags=re.S)
+
+    results: list[Result] = []
+    for case in cases:
+        found = re.search(rf"^@@ begin {case}\n(.*?)^@@ end {case} (\d+)\n",
+                          console, re.M | re.S)
+        if not found:
+            return results + [Result(case, "it did not finish:\n"
+                                     + excerpt(console))]
+        good = found[2] == "0" and not SPLAT.search(found[1])
+        results.append(Result(case, "" if good else
+                              excerpt(found[1]) or f"status {found[2]}"))
+        console = console.replace(found[0], "")
+    if SPLAT.search(console) or "@@ off" not in console:
+        results.append(Result("outside the tests", excerpt(console)))
+    return results
+
+
+def kunit_cases(text: str) -> list[str]:
+    return list(dict.fromkeys(
+        re.findall(r"^\s*KUNIT_CASE\w*\((\w+)", text, re.M)))
+
+
+def kunit_results(case: str, group: dict[str, Any]) -> Iterator[Result]:
+    """In kunit.py's report, a case with parameters is a group of its own."""
+    for each in group["test_cases"]:
+        yield Result(case or each["name"], "" if each["status"] == "PASS"
+                     else f"{each['name']}: {each['status']}")
+    for child in group["sub_groups"]:
+        yield from kunit_results(case or child["name"], child)
+
+
+def run_kunit(guest: Guest, module: str, after: str = "") -> list[Result]:
+    """Load a module of suites, and then run some more commands."""
+    guest.run(f"dmesg -c\nmodprobe -a leds-pca95xx {module}\n"
+              f"dmesg -c -r\n{after}")
+    log = (guest.folder / "console.log").read_text()
+    ktap = "\n".join(re.findall(r"^<\d>\[[ \d.]+\] (.*)", log, re.M))
+    report = guest.folder / "kunit.json"
+    parser = subprocess.run(
+        [sys.executable, "-B", source(guest.kernel.series)
+         / "tools/testing/kunit/kunit.py", "parse", f"--json={report}"],
+        input=ktap, capture_output=True, text=True)
+    if not report.exists():
+        return [Result("kunit.py", parser.stdout + parser.stderr)]
+
+    said = "\n".join(line for line in parser.stdout.splitlines()
+                     if "[PASSED]" not in line)
+    results = [Result(each.name, each.failure and f"{each.failure}\n{said}")
+               for suite in json.loads(report.read_text())["sub_groups"]
+               for each in kunit_results("", suite)]
+    if parser.returncode and not any(each.failure for each in results):
+        results.append(Result("kunit.py", said))
+    return results

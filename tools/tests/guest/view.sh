@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=dash disable=SC2154
+# The debugfs file and the tracepoints.
+
+view() {
+	tr -s ' ' <"$DEBUG/leds-pca95xx/$DEVICE"
+}
+
+test_why_is_this_led_doing_that() {
+	plug pca9551
+	describe "$(leds 0 5)"
+	light 0 255
+	light 1 50
+	light 2 200
+	light 3 60
+	light 4 190
+	blink 4 1000 1000
+	gpioset -t0 -c "$(gpiochip)" 7=0
+	same "$(view | head -n12)" "pca9551, base period 26315 us
+pin use wish gets by
+0 led on on selector
+1 led level 50 level 50 generator 0
+2 led level 200 level 200 generator 1
+3 led level 60 level 50 generator 0
+4 led level 190, 1000/1000 ms level 200, 1000/1000 ms emulation
+5 led off off selector
+6 spare off off selector
+7 spare on on selector
+generator 0: level 50 (PSC 0x00, PWM 0xce), pins 1,3
+generator 1: level 200 (PSC 0x00, PWM 0x38), pins $(count pins | grep -q 'dim200.*dim200' &&
+		echo 2,4 || echo 2)"
+}
+
+test_counts() {
+	plug pca9530
+	describe "$(leds 0 1)"
+	blink 0 250 750
+	sleep 1
+	chip blackout
+	sleep 5
+	same "$(view | sed -n '3p; 5,$p')" "0 led on, 250/750 ms on, 250/750 ms generator 0
+generator 0: on, 250/750 ms (PSC 0x97, PWM 0x40), pins 0
+generator 1: level 128 (PSC 0x00, PWM 0x80), no pins
+bytes $(count bytes), errors 0, repairs 1"
+
+	chip nak 0 1 2
+	light 1 255
+	sleep 1
+	like "$(view | tail -n1)" "bytes *, errors 2, repairs 1"
+	unbind
+	same "$(ls "$DEBUG/leds-pca95xx")" ""
+}
+
+test_tracepoints() {
+	local tracing=/sys/kernel/tracing
+
+	plug pca9533
+	describe "$(leds 0 3)"
+	echo 1 >$tracing/events/pca95xx/enable
+	light 3 64
+	sleep 0.1
+	echo 0 >$tracing/events/pca95xx/enable
+	same "$(sed -n 's/.* pca95xx_//p' $tracing/trace | sed 's/ deadline=0$//')" \
+		"plan: $DEVICE changed=0x8 emulated=0x0 image=[00 40 00 80 80]
+write: $DEVICE reg=2 data=[40] ret=0
+write: $DEVICE reg=5 data=[80] ret=0"
+}

@@ -46,9 +46,9 @@ exec cat
 """
 
 
-def commands(heading: str) -> list[str]:
-    """The lines that the installation page gives first under a heading."""
-    page = ROOT / "Documentation/leds/leds-pca95xx/install.rst"
+def commands(heading: str, name: str = "install") -> list[str]:
+    """The lines that a page of the manual gives first under a heading."""
+    page = ROOT / f"Documentation/leds/leds-pca95xx/{name}.rst"
     found = re.search(rf"^{heading}\n[=-]+\n(?:(?!---|===).*\n)*?"
                       r"\.\. code-block:: sh\n\n((?:   .*\n)+)",
                       page.read_text(), re.M)

@@ -88,7 +88,8 @@ def test_in_tree(kernel):
         shutil.copytree(linux / "drivers/leds", tree / "drivers/leds")
 
         run("env", f"LINUX={tree}", "sh", "-ec",
-            "\n".join(commands("In a kernel tree")), cwd=ROOT)
+            "\n".join(commands("In a kernel tree", "integration")),
+            cwd=ROOT)
 
         out.mkdir()
         (out / ".config").write_text((BARE.out / ".config").read_text()

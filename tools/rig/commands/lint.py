@@ -13,8 +13,8 @@ from rig.devicetree import schema
 from rig.host import BUILD, JOBS, ROOT, Error, debian, run, say
 from rig.vm.kernel import DEFAULT, source
 
-FOLDERS = ("drivers", "kunit", "dts", "tools", "debian", "Documentation",
-           ".ci")
+FOLDERS = ("drivers", "kunit", "dts", "tools", "packaging", "debian",
+           "Documentation", ".ci")
 
 # What checkpatch must put up with in a module for several kernels.
 EXCUSED = dict.fromkeys(("compat.h", "overlay-loader.c"),

@@ -12,7 +12,7 @@ from pytest import mark
 
 from rig.commands import coverage
 from rig.host import ROOT, Error
-from rig.vm import suites
+from rig.vm import suites, udev
 
 ARM32 = "6.1", "6.12", "7.3"
 BOTH_WORD_SIZES = "6.12", "6.12-arm64"
@@ -20,6 +20,8 @@ KMEMLEAK = mark.boot("kmemleak=on")
 
 # pytest.ini explains the markers. A suite that needs none needs no entry.
 MARKERS = {
+    "access": [mark.extra, mark.kernels("6.12"), mark.udev, mark.files({
+        "install.rst": ROOT / "Documentation/leds/leds-pca95xx/install.rst"})],
     "allocation": [mark.enough("6.12"), KMEMLEAK],
     "faults": [mark.enough(*ARM32)],
     "handover": [mark.enough(*ARM32)],
@@ -63,6 +65,8 @@ def boot(item, kernel, suite, cases):
     guest = suites.test_guest(kernel, f"coverage/{suite}" if gcov else suite)
     guest.boot_args += given("boot")
     guest.skip_idle = not item.get_closest_marker("host_clock")
+    if item.get_closest_marker("udev"):
+        guest.files |= udev.files(kernel.arch)
     for files in given("files"):
         guest.files |= files
     if gcov:

@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=dash disable=SC2119,SC2154
+# Who may write to which files, under Debian's udev and our rule.
+
+# shellcheck source=tools/guest/udev.sh
+. /udev.sh
+start_udev
+
+# writable USER FOLDER...: the files in there that the user can write, by their last two names.
+writable() {
+	local user=$1
+
+	shift
+	udevadm settle
+	as "$user" "find -H $* -xdev -ignore_readdir_race ! -type l -writable" |
+		sed 's|.*/\(.*/\)|\1|' | sort | xargs
+}
+
+# closed LED: not a file of it has changed its group or its mode.
+closed() {
+	udevadm settle
+	[ -e "$1/brightness" ] || fail "there is no $1"
+	same "$(/usr/bin/find "$1/" ! -type l \( ! -group root -o -perm /go=w \))" ""
+}
+
+open_to_the_group() {
+	describe "$(leds 0 0)"
+	led 0
+	udevadm settle
+
+	refused as visitor "echo 255 >$LED/brightness"
+	like "$(cat /tmp/refusal)" "*Permission denied"
+	refused as visitor "echo timer >$LED/trigger"
+	shows "off *"
+	as pi "echo 255 >$LED/brightness"
+	shows "on *"
+}
+
+test_only_the_group_writes() {
+	on_both_families open_to_the_group
+}
+
+test_files_that_triggers_add() {
+	local each
+
+	plug pca9532
+	describe "$(leds 0 0 'linux,default-trigger = "timer";')"
+	led 0
+	same "$(writable pi "$LED")" "60-0/brightness 60-0/delay_off 60-0/delay_on 60-0/trigger"
+
+	for each in "oneshot delay_on delay_off invert shot" "pattern pattern repeat" \
+		"transient activate duration state" "heartbeat invert"; do
+		as pi "echo ${each%% *} >$LED/trigger"
+		udevadm settle
+		as pi "cd $LED; for file in ${each#* }; do test -w \$file; done"
+	done
+	same "$(writable visitor "$LED")" ""
+}
+
+test_the_manual_waits_for_udev() {
+	local user
+
+	plug pca9532
+	describe 'led@1 { reg = <1>; label = "pca9552-1-60-pin1"; };'
+	udevadm settle
+	sed -n '/^   cd \/sys/,/^$/p' /install.rst >/tmp/lines
+
+	# udev is late, as on a busy system.
+	udevadm control --stop-exec-queue
+	as pi '. /tmp/lines' &
+	user=$!
+	sleep 1
+	udevadm control --start-exec-queue
+	wait $user
+	# The chip rounds them.
+	within "$(cat "$LEDS/pca9552-1-60-pin1/delay_on")" 90 110
+	within "$(cat "$LEDS/pca9552-1-60-pin1/delay_off")" 890 910
+}
+
+test_a_name_that_a_shell_would_split() {
+	plug pca9532
+	describe "led@0 { reg = <0>; label = \"Bob's \$HOME; 100%k *\"; };"
+	udevadm settle
+	as pi "echo 255 | tee $LEDS/Bob*/brightness"
+	shows "on *"
+}
+
+test_nothing_else_is_opened() {
+	plug pca9532
+	describe 'gpio-controller; #gpio-cells = <2>;
+		led@0 { reg = <0>; label = "plain"; };
+		multi-led@1 {
+			reg = <1>; color = <9>; label = "rgb";
+			#address-cells = <1>; #size-cells = <0>;
+			led@1 { reg = <1>; color = <1>; };
+			led@2 { reg = <2>; color = <2>; };
+			led@3 { reg = <3>; color = <3>; };
+		};'
+	echo timer >"$LEDS/ACT/trigger"
+	same "$(writable pi /sys/devices /sys/bus /sys/module)" \
+		"plain/brightness plain/trigger rgb/brightness rgb/multi_intensity rgb/trigger"
+	closed "$LEDS/ACT"
+	echo none >"$LEDS/ACT/trigger"
+}
+
+# Ours is loaded too, by the time that the trigger is chosen.
+closed_in_tree() {
+	local driver
+
+	driver=$(either leds-pca955x leds-pca9532)
+	rmmod leds-pca95xx
+	/sbin/modprobe --ignore-install "$driver"
+	describe "$(leds 0 0 'type = <1>;')"
+	udevadm settle
+	modprobe leds-pca95xx
+	put 0 trigger timer
+	like "$(readlink "$LED/device/driver/module")" "*/leds_${driver#leds-}"
+	closed "$LED"
+	rmmod "$driver"
+}
+
+test_in_tree_drivers_stay_closed() {
+	on_both_families closed_in_tree
+}
+
+test_no_such_group() {
+	cp /etc/group /tmp/group
+	trap 'cp /tmp/group /etc/group' EXIT
+	sed -i /^gpio:/d /etc/group
+
+	plug pca9532
+	describe "$(leds 0 0)"
+	put 0 trigger timer
+	closed "$LED"
+	# udev would log a failure at every change of trigger.
+	same "$(DEVPATH=${LED#/sys} /usr/lib/udev/leds-pca95xx-access gpio 2>&1; echo $?)" 0
+}

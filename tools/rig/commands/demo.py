@@ -56,8 +56,7 @@ def board(name: str) -> Guest:
     say("Building the driver and the overlay")
     guest = Guest(DEFAULT, DEFAULT.modules(flavour="driver"), BUILD / name,
                   qemu_args=pca9552())
-    guest.overlays = [pi_overlays.PI_LABELS,
-                      pi_overlays.load(OVERLAY, guest.folder)]
+    guest.overlays = [pi_overlays.load(OVERLAY, guest.folder)]
     return guest
 
 

@@ -13,7 +13,6 @@ from pathlib import Path
 from rig.devicetree import blobs
 from rig.host import BUILD, ROOT, Error, debian, digest, locked, run
 
-PI_LABELS = ROOT / "tools/guest/pi.dtso"
 BARE_PI = ROOT / "tools/tests/host/pi/bare.dts"
 WORDS = (dict.fromkeys(("y", "yes", "on", "true"), 1)
          | dict.fromkeys(("n", "no", "off", "false"), 0))
@@ -57,29 +56,42 @@ def number(value: str) -> int:
     raise Error(f'"{value}" is not a 32-bit number, "on" or "off"')
 
 
-class Loader:
-    """An overlay whose references to the base tree are still open."""
+def last_phandle(tree: Path) -> int:
+    return max(blobs.cell(node.props.get("phandle", b""))
+               for _, node in blobs.read(tree).walk())
 
-    def __init__(self, blob: Path) -> None:
+
+class Loader:
+    """
+    An overlay whose references to the base tree are still open. At boot, its
+    phandles are raised above the tree's before any parameter reads one.
+    """
+
+    def __init__(self, blob: Path, raised_by: int = 0) -> None:
         self.root = blobs.read(blob)
+        self.raised_by = raised_by
         self.overrides = self.root.ensure("__overrides__")
         self.fixups = self.root.ensure("__fixups__")
+        self.local_fixups = self.root.ensure("__local_fixups__")
         self.by_phandle = {blobs.cell(node.props["phandle"]): node
                            for _, node in self.root.walk()
                            if "phandle" in node.props}
+        self.paths = {id(node): path for path, node in self.root.walk()}
         # The label that each "path:property:offset" waits for.
         self.labels = {place: label
                        for label, places in self.fixups.props.items()
                        for place in places.decode().split("\0")[:-1]}
 
     def path(self, node: blobs.Node) -> str:
-        return next(path for path, each in self.root.walk() if each is node)
+        return self.paths[id(node)]
 
     def rename(self, node: blobs.Node, name: str) -> None:
-        old = self.path(node)
-        twin = dict(self.root.walk()).get(f"/__local_fixups__{old}", node)
+        old, twin = self.path(node), self.local_fixups
+        for step in old.split("/")[1:]:
+            twin = twin.child(step) or blobs.Node(step)
         node.name = twin.name = name
-        new = self.path(node)
+        new = f"{old.rpartition('/')[0]}/{name}"
+        self.paths |= {id(each): path for path, each in node.walk(new)}
         self.labels = {re.sub(f"^{re.escape(old)}(?=[:/])", new, place): label
                        for place, label in self.labels.items()}
 
@@ -89,15 +101,40 @@ class Loader:
             body, = self.root.ensure(f"fragment@{index}").children
             self.rename(body, "__overlay__" if active else "__dormant__")
 
-    def set_cell(self, node: blobs.Node, prop: str, offset: int, value: int,
-                 label: str | None) -> None:
-        data = node.props.get(prop, b"").ljust(offset, b"\0")
-        node.props[prop] = (data[:offset] + blobs.cells(value)
-                            + data[offset + 4:])
-        if label:
-            self.labels[f"{self.path(node)}:{prop}:{offset}"] = label
-        if prop == "reg" and not offset:
+    def set_cell(self, node: blobs.Node, prop: str, offset: int,
+                 value: int) -> None:
+        """reg is never created, but always gives the unit address."""
+        if prop != "reg" or prop in node.props:
+            data = node.props.get(prop, b"").ljust(offset, b"\0")
+            node.props[prop] = (data[:offset] + blobs.cells(value)
+                                + data[offset + 4:])
+        if prop == "reg" and not offset and "@" in node.name:
             self.rename(node, f"{node.name.split('@')[0]}@{value:x}")
+
+    def copy_cell(self, node: blobs.Node, prop: str, offset: int,
+                  override: str, at: int) -> None:
+        """The value is in the override itself, and may be a reference."""
+        value = blobs.cell(self.overrides.props[override], at)
+        local = self.local_fixups.ensure("__overrides__").props[override]
+        if at in (blobs.cell(local, each) for each in range(0, len(local), 4)):
+            value += self.raised_by
+        if label := self.labels.get(f"/__overrides__:{override}:{at}"):
+            self.labels[f"{self.path(node)}:{prop}:{offset}"] = label
+        self.set_cell(node, prop, offset, value)
+
+    def set_flag(self, node: blobs.Node, prop: str, value: str) -> None:
+        if node.props.pop(prop, None):
+            self.labels.pop(f"{self.path(node)}:{prop}:0", None)
+        if number(value):
+            node.props[prop] = b""
+
+    def set_text(self, node: blobs.Node, prop: str, value: str) -> None:
+        if "\\" in value:
+            raise Error("escapes are not supported")
+        if prop == "name":
+            self.rename(node, value)
+        else:
+            node.props[prop] = blobs.string(value)
 
     def apply(self, name: str, value: str) -> None:
         """An override is a list of a phandle, a string and perhaps a cell."""
@@ -107,26 +144,19 @@ class Loader:
         while at < len(data):
             phandle, target = blobs.cell(data, at), blobs.text(data, at + 4)
             at += 4 + len(blobs.string(target))
+            node = self.by_phandle.get(phandle)
             if not phandle and re.fullmatch(r"([-+=]\d+)+", target):
                 self.switch_fragments(target, value)
-                continue
-            node = self.by_phandle.get(phandle)
-            if node and (found := re.fullmatch(r"(.+):(\d+)(=?)", target)):
-                content, label = blobs.cell(data, at), None
-                if found[3]:
-                    label = self.labels.get(f"/__overrides__:{name}:{at}")
-                    at += 4
-                else:
-                    content = number(value)
-                self.set_cell(node, found[1], int(found[2]), content, label)
-            elif node and (found := re.fullmatch(r"(.+)\?=0", target)):
-                node.props.pop(found[1], None)
-                self.labels.pop(f"{self.path(node)}:{found[1]}:0", None)
-            elif node and (found := re.fullmatch(r"([\w,-]+)(=.+)?", target)):
-                if "\\" in value:
-                    raise Error("escapes are not supported")
-                node.props[found[1]] = blobs.string(
-                    found[2][1:] if found[2] else value)
+            elif node and (found := re.fullmatch(r"(.+):(\d+)=", target)):
+                self.copy_cell(node, found[1], int(found[2]), name, at)
+                at += 4
+            elif node and (found := re.fullmatch(r"(.+):(\d+)", target)):
+                self.set_cell(node, found[1], int(found[2]), number(value))
+            elif node and (found := re.fullmatch(r"(.+)\?(?:=(.+))?", target)):
+                self.set_flag(node, found[1], found[2] or value)
+            elif node and (found := re.fullmatch(r"([\w,-]+)(?:=(.+))?",
+                                                 target)):
+                self.set_text(node, found[1], found[2] or value)
             else:
                 raise Error(f'the override "{target}" is not supported')
 
@@ -139,6 +169,7 @@ class Loader:
             if body and target:
                 target.merge(body)
                 fragment.children = [blobs.Node("__dormant__")]
+                self.local_fixups.ensure(fragment.name).children = []
         self.fixups.props = {}
         for place, label in self.labels.items():
             self.fixups.props.setdefault(label, b"")
@@ -146,11 +177,14 @@ class Loader:
         return blobs.write(self.root, blob)
 
 
-def load(line: str, folder: Path, overlays: Path | None = None) -> Path:
+def load(line: str, folder: Path, overlays: Path | None = None,
+         base: Path | None = None) -> Path:
     """
     Turn what follows "dtoverlay=" into a blob for fdtoverlay or the kernel.
 
-    The overlay is built from dts/, or taken from a folder of installed ones.
+    The overlay is built from dts/, or taken from a folder of built ones. Given
+    the tree that it is for, this does as the firmware does at boot, and
+    otherwise as the dtoverlay command does.
     """
     name, *given = line.split(",")
     if overlays:
@@ -159,7 +193,7 @@ def load(line: str, folder: Path, overlays: Path | None = None) -> Path:
             raise Error(f"{source} is missing")
     else:
         source = build(name)
-    loader = Loader(source)
+    loader = Loader(source, last_phandle(base) if base else 0)
     for parameter in given:
         key, equals, value = parameter.partition("=")
         try:
@@ -168,3 +202,9 @@ def load(line: str, folder: Path, overlays: Path | None = None) -> Path:
             raise Error(f'{name}: "{parameter}": {error}') from None
     folder.mkdir(parents=True, exist_ok=True)
     return loader.save(folder / f"{name}-{digest(line)}.dtbo")
+
+
+def config_lines(text: str) -> list[str]:
+    """What load() takes, for each of our overlays in a config.txt."""
+    return [re.sub(r"\n *dtparam=", ",", line) for line in re.findall(
+        r"dtoverlay=(pca[^\s'\"`]+(?:\n *dtparam=\S+)*)", text)]

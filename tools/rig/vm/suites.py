@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rig.devicetree.pi_overlays import PI_LABELS
 from rig.host import BUILD, ROOT
 from rig.vm.guest import SPLAT, Guest, excerpt, pca9552
 from rig.vm.kernel import Kernel, source
@@ -33,7 +32,7 @@ def test_guest(kernel: Kernel, name: str) -> Guest:
     """A Pi with QEMU's PCA9552 on i2c1, simulated buses, and /harness.sh."""
     return Guest(kernel, test_modules(kernel),
                  BUILD / kernel.name / "runs" / name,
-                 overlays=[PI_LABELS, ROOT / "tools/guest/sim.dtso"],
+                 overlays=[ROOT / "tools/guest/sim.dtso"],
                  files={"harness.sh": ROOT / "tools/guest/harness.sh"},
                  qemu_args=pca9552(),
                  # Boot and kmemleak's scans take time for each page.

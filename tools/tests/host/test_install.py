@@ -128,7 +128,7 @@ def check_boot(kernel, box, name):
                             box.root / "boot/firmware/overlays")
     guest = DebianGuest(dataclasses.replace(kernel, arch=ARM64), ROOT,
                         runs / name, files=udev_files(ARM64),
-                        overlays=[pi_overlays.PI_LABELS, blob],
+                        overlays=[blob],
                         qemu_args=pca9552())
     guest.box = box
     output = guest.run("""

@@ -1,51 +1,26 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """What each parameter of each overlay does to a tree, by fdtoverlay."""
 
-import functools
 import shutil
 import tempfile
 from pathlib import Path
 
-from rig.devicetree import blobs, compiler, pi_overlays
+from rig.devicetree import pi_overlays
 from rig.devicetree.blobs import cells, string
 from rig.host import ROOT, Error, fresh, run
 
-# Pins, first address, and whether there is a RESET pin.
-PARTS = {
-    "pca9530": (2, 0x60, True), "pca9550": (2, 0x60, True),
-    "pca9533": (4, 0x62, False), "pca9553": (4, 0x62, False),
-    "pca9531": (8, 0x60, True), "pca9551": (8, 0x60, True),
-    "pca9532": (16, 0x60, True), "pca9552": (16, 0x60, True),
+from .pi import BUSES, OKAY, PARTS, buttons_in, chips_in, tree
+
+# What each of these does to an LED's node.
+LED_PARAMETERS = {
+    "on{0},retain{0}": {"default-state": string("on"),
+                        "retain-state-shutdown": b""},
+    "keep{0},max{0}=99": {"default-state": string("keep"),
+                          "max-brightness": cells(99)},
 }
-# The node of pi/bare.dts that a parameter chooses, and if it needs the mux.
-BUSES = {
-    "i2c0": ("i2c-0", True), "i2c_csi_dsi": ("camera", True),
-    "i2c_csi_dsi0": ("other-camera", True),
-    **{f"i2c{n}": (f"i2c-{n}", False) for n in range(1, 7)},
-    "i2c-path=/i2c-4": ("i2c-4", False),
-}
-OKAY = string("okay")
-
-
-@functools.cache
-def base():
-    with tempfile.TemporaryDirectory() as name:
-        return compiler.compile_tree(
-            pi_overlays.BARE_PI, Path(name, "base.dtb"), ROOT).read_bytes()
-
-
-@functools.cache
-def tree(*lines):
-    """Each property, by "path:name", once these lines have been loaded."""
-    with tempfile.TemporaryDirectory() as name:
-        blob = Path(name, "tree.dtb")
-        blob.write_bytes(base())
-        run("fdtoverlay", "-i", blob, "-o", blob,
-            *(pi_overlays.load(line, Path(name)) for line in lines))
-        return {f"{path}:{key}": value
-                for path, node in blobs.read(blob).walk()
-                for key, value in node.props.items()
-                if key != "phandle" or path == "/gpio"}
+# One part of each size. Its twin's overlay is the same but for the name.
+DIMMERS = {name: part for name, part in PARTS.items() if "pca953" in name}
+INVERTED = {"active-high": b""}
 
 
 def under(path, props):
@@ -53,19 +28,21 @@ def under(path, props):
 
 
 def chip(name):
-    return f"/header/led-controller@{PARTS[name][1]:x}"
+    return f"/i2c-1/led-controller@{PARTS[name][1]:x}"
 
 
-def changes(name, parameters, expected):
+def changes(name, parameters, expected, before=""):
     """The parameters have this effect, and no other."""
-    got = tree(f"{name},{parameters}")
-    wanted = tree(name) | expected
+    got = tree(f"{name},{before}{parameters}")
+    wanted = tree(f"{name},{before}".rstrip(",")) | expected
     assert got == wanted, (name, parameters, got.items() ^ wanted.items())
 
 
-def chips_in(props):
-    return {key.split(":")[0] for key, value in props.items()
-            if key.endswith(":compatible") and value.startswith(b"nxp,")}
+def leds_in(props):
+    """The nodes of which the driver makes LEDs."""
+    return [path for key in props if key.endswith(":label")
+            for path in [key.removesuffix(":label")]
+            if f"{path}:status" not in props]
 
 
 def test_names_of_parameters():
@@ -73,10 +50,19 @@ def test_names_of_parameters():
     for name, (pins, _, reset) in PARTS.items():
         assert set(pi_overlays.parameters(name)) == {
             "addr", "base_period_us", *["reset_gpio"] * reset,
+            "keep", "retain",
             *(bus.split("=")[0] for bus in BUSES),
-            *(f"{kind}{pin}" for kind in ("gpio", "label", "trigger")
-              for pin in range(pins)),
+            *(f"{kind}{pin}" for pin in range(pins) for kind in (
+                "gpio", "label", "trigger", "invert", "on", "keep", "retain",
+                "max", "key")),
             *(f"rgb{pin}" for pin in range(pins - 2))}, name
+
+
+def test_twins():
+    for dimmer in DIMMERS:
+        blinker = dimmer.replace("953", "955")
+        assert pi_overlays.build(blinker).read_bytes() == pi_overlays.build(
+            dimmer).read_bytes().replace(dimmer.encode(), blinker.encode())
 
 
 def test_defaults():
@@ -88,26 +74,25 @@ def test_defaults():
         for pin in range(pins):
             expected |= under(f"{chip(name)}/led@{pin:x}",
                               {"reg": cells(pin), "label": string("")})
-        props = tree(name)
-        assert {key: value for key, value in props.items()
-                if key.startswith("/header/")} == expected, name
-        assert [key for key in props if props[key] == OKAY] == [
-            "/header:status"]
+        assert tree(name) == tree() | expected | {"/i2c-1:status": OKAY}
 
 
 def test_pin_parameters():
-    for name, (pins, _, _) in PARTS.items():
+    for name, (pins, _, _) in DIMMERS.items():
         for pin in range(pins):
             node = f"{chip(name)}/led@{pin:x}"
             changes(name, f"gpio{pin}", {f"{node}:type": cells(2)})
             changes(name, f"label{pin}=a:b,trigger{pin}=timer", under(node, {
                 "label": string("a:b"),
                 "linux,default-trigger": string("timer")}))
+            for parameters, props in LED_PARAMETERS.items():
+                changes(name, parameters.format(pin), under(node, props))
+            changes(name, f"invert{pin}", under(node, INVERTED))
 
 
 def test_rgb():
     named = {"label": string("x"), "linux,default-trigger": string("timer")}
-    for name, (pins, _, _) in PARTS.items():
+    for name, (pins, _, _) in DIMMERS.items():
         for first in range(pins - 2):
             multi = f"{chip(name)}/multi-led@{first:x}"
             expected = under(multi, {
@@ -124,8 +109,76 @@ def test_rgb():
                     | under(f"{chip(name)}/led@{first:x}", named))
 
 
+def test_rgb_with_pin_parameters():
+    """Any of its pins speaks for the whole LED, but each is inverted alone."""
+    for name in "pca9533", "pca9531", "pca9532":
+        pins = PARTS[name][0]
+        for start in range(min(3, pins - 2)):
+            firsts = range(start, pins - 2, 3)
+            rgb = "".join(f"rgb{first}," for first in firsts)
+            for pin in range(pins):
+                given = [each.format(pin) for each in LED_PARAMETERS]
+                plain = f"{chip(name)}/led@{pin:x}"
+                inverted, multi = under(plain, INVERTED), plain
+                if (first := pin - (pin - start) % 3) in firsts:
+                    multi = f"{chip(name)}/multi-led@{first:x}"
+                    inverted |= under(f"{multi}/led@{pin:x}", INVERTED)
+                changes(name, f"invert{pin}", inverted, rgb)
+                for parameter, props in zip(given, LED_PARAMETERS.values()):
+                    changes(name, parameter,
+                            under(plain, props) | under(multi, props), rgb)
+
+
+def test_whole_chip():
+    for name, (pins, _, _) in DIMMERS.items():
+        for rgb in ["", *(f",rgb{first}" for first in range(pins - 2))]:
+            props = tree(f"{name},keep,retain{rgb}")
+            assert len(leds_in(props)) == pins - 2 * bool(rgb)
+            for led in leds_in(props):
+                assert props[f"{led}:default-state"] == string("keep")
+                assert f"{led}:retain-state-shutdown" in props
+
+
+def test_exceptions_to_the_whole_chip():
+    assert (tree("pca9553,keep,retain,keep1=off,retain2=off")
+            == tree("pca9553,keep0,keep2,keep3,retain0,retain1,retain3"))
+    for line in "pca9553,keep,on1", "pca9553,on1,keep":
+        assert tree(line) == tree("pca9553,keep0,on1,keep2,keep3")
+    for line, state in (("on1,keep", string("on")), ("keep,keep2=off", None)):
+        assert tree(f"pca9553,rgb0,{line}").get(
+            f"{chip('pca9553')}/multi-led@0:default-state") == state
+
+
+def test_buttons():
+    for name, (pins, address, _) in DIMMERS.items():
+        keys = f"/{name}@{address:x}/keys"
+        for pin in range(pins):
+            props = tree(f"{name},key{pin}=0x100,label{pin}=x")
+            assert buttons_in(props) == [(chip(name), pin, 1, 256)]
+            assert props[f"{keys}/button-pin{pin}:label"] == string("x")
+            assert props[f"{keys}:compatible"] == string("gpio-keys")
+            assert (tree(f"{name},gpio{pin},label{pin}=x").items()
+                    < props.items())
+            assert buttons_in(tree(f"{name},invert{pin},key{pin}=2")) == [
+                (chip(name), pin, 0, 2)]
+
+
+def test_rgb_prevails_over_buttons():
+    keys = ",".join(f"key{pin}=28" for pin in range(16))
+    for first in range(14):
+        assert [pin for _, pin, _, _ in buttons_in(
+            tree(f"pca9532,rgb{first},{keys}"))] == [
+                *range(first), *range(first + 3, 16)]
+
+
 def test_switching_off():
     changes("pca9552", "gpio3,rgb4,gpio3=off,rgb4=0,gpio5=no", {})
+    for parameter in "invert5", "on5", "keep5", "retain5", "keep", "retain":
+        changes("pca9552", f"{parameter},{parameter}=off", {}, "rgb4,")
+    props = tree("pca9552,gpio3,key3=28,key4=28,key3=off,key4=off")
+    assert not buttons_in(props)
+    assert [key for key in props if key.endswith(":type")] == [
+        f"{chip('pca9552')}/led@3:type"]
 
 
 def test_chip_parameters():
@@ -133,45 +186,25 @@ def test_chip_parameters():
         changes(name, "base_period_us=13000",
                 {f"{chip(name)}:nxp,base-period-us": cells(13000)})
         assert tree(f"{name},addr=0x63") == {
-            key.replace(chip(name), "/header/led-controller@63"): value
+            key.replace(chip(name), "/i2c-1/led-controller@63"): value
             for key, value in tree(name).items()
-        } | {"/header/led-controller@63:reg": cells(0x63)}
+        } | {"/i2c-1/led-controller@63:reg": cells(0x63)}
         if reset:
-            line = tree(name)["/gpio:phandle"] + cells(17, 1)
+            line = "/gpio", cells(17, 1)
             changes(name, "reset_gpio=17", {f"{chip(name)}:reset-gpios": line})
 
 
-def check_bus(name, before, parameter):
-    bus, muxed = BUSES[parameter]
-    props = tree(",".join([name, *before, parameter]))
-    assert chips_in(props) == {chip(name).replace("header", bus)}
-    assert {key for key in props if props[key] == OKAY} == {
-        f"/{node}:status" for node in [bus] + ["controller", "mux"] * muxed
-    }, (name, before, parameter)
-
-
-def test_buses():
-    for name in PARTS:
-        for parameter in BUSES:
-            check_bus(name, [], parameter)
-
-
-def test_last_bus_wins():
-    for before in BUSES:
-        for parameter in BUSES:
-            check_bus("pca9550", [before], parameter)
-
-
 def test_order_does_not_matter():
-    given = ["reset_gpio=4", "rgb0", "label0=x", "gpio5", "i2c3", "addr=0x65"]
+    given = ["reset_gpio=4", "rgb0", "label0=x", "gpio5", "i2c3", "addr=0x65",
+             "invert1", "on2", "keep", "retain4", "max0=9", "key6=28"]
     assert (tree(",".join(["pca9551", *given]))
             == tree(",".join(["pca9551", *reversed(given)])))
 
 
 def test_twice():
-    first, second = "pca9552,rgb0,gpio9", "pca9552,addr=0x61,label0=x,gpio8"
+    first, second = "pca9552,rgb0,key9=2", "pca9552,addr=0x61,label0=x,key9=3"
     both = tree(first, second)
-    assert len(chips_in(both)) == 2
+    assert len(chips_in(both, "pca9552")) == 2
     assert both == tree(first) | tree(second)
 
 
@@ -186,6 +219,9 @@ def test_mistakes():
         "pca9552,addr=0x100000060": "not a 32-bit number",
         "pca9552,reset_gpio=-1": "not a 32-bit number",
         "pca9552,base_period_us=": "not a 32-bit number",
+        "pca9552,key0=KEY_ENTER": "not a 32-bit number",
+        "pca9552,max0=half": "not a 32-bit number",
+        "pca9550,invert2": "no such parameter",
         "pca9552,gpio0=maybe": '"on" or "off"',
         "pca9552,i2c-path=/nowhere": "FDT_ERR_NOTFOUND",
     }.items():
@@ -208,5 +244,7 @@ def test_builds_alone_and_quietly():
             (path / tool).symlink_to(shutil.which(tool))
         assert run("env", f"PATH={path}", "make", "-sC", folder / "dts",
                    f"O={folder}/new/out") == ""
-        assert sorted(file.name for file in folder.glob("new/out/*")) == [
-            f"{part}.dtbo" for part in sorted(PARTS)]
+        out = folder / "new/out"
+        assert {file for file in out.rglob("*") if file.is_file()} == {
+            out / build / f"{part}.dtbo" for part in PARTS
+            for build in ("", "downstream", "rp1")}

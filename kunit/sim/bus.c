@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The adapter and the wire, with their faults. A protocol breach is a kernel warning. */
 
+#include <linux/delay.h>
 #include <linux/module.h>
 #include <linux/of.h>
 #include <linux/slab.h>
@@ -68,7 +69,8 @@ static int sim_wire_byte(struct sim_wire *wire, u8 *data, bool read)
 			sim_chip_write(&slot->chip, *data);
 
 		sim_slot_record(slot);
-		WARN(slot->chip.breach, "protocol breach: %s\n", slot->chip.breach);
+		WARN(slot->chip.breach && !slot->misdeclared, "protocol breach: %s\n",
+		     slot->chip.breach);
 		slot->chip.breach = NULL;
 	}
 	if (!struck)
@@ -159,6 +161,19 @@ static int sim_run(struct sim_bus *bus, struct i2c_msg *msgs, int count, unsigne
 	return count;
 }
 
+/* Half of the time that a transfer takes. A byte is nine clock pulses. */
+static void sim_wait(struct sim_bus *bus, const struct i2c_msg *msgs, int count)
+{
+	unsigned long us = 0;
+
+	for (int i = 0; bus->khz && i < count; i++)
+		us += (1 + msgs[i].len) * 9 * USEC_PER_MSEC / bus->khz / 2;
+	if (bus->stall_odds && !(prandom_u32_state(&bus->random) % (2 * bus->stall_odds)))
+		us += prandom_u32_state(&bus->random) % (bus->stall_ms * USEC_PER_MSEC + 1);
+	if (us)
+		usleep_range(us, us + 1);
+}
+
 static int sim_transfer(struct sim_bus *bus, enum sim_protocol needs, struct i2c_msg *msgs,
 			int count, unsigned int *done)
 {
@@ -168,7 +183,9 @@ static int sim_transfer(struct sim_bus *bus, enum sim_protocol needs, struct i2c
 		return -EOPNOTSUPP;
 
 	mutex_lock(&bus->lock);
+	sim_wait(bus, msgs, count);
 	ret = sim_run(bus, msgs, count, done);
+	sim_wait(bus, msgs, count);
 	mutex_unlock(&bus->lock);
 
 	return ret;
@@ -308,6 +325,9 @@ void sim_bus_clear(struct sim_bus *bus)
 		list_del(&slot->node);
 		kvfree(slot);
 	}
+	bus->khz = 0;
+	bus->stall_odds = 0;
+	bus->stall_ms = 0;
 	mutex_unlock(&bus->lock);
 }
 EXPORT_SYMBOL_GPL(sim_bus_clear);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The chips, byte by byte. */
 
+#include <linux/bitops.h>
 #include <linux/export.h>
 #include <linux/math64.h>
 
@@ -58,7 +59,7 @@ struct sim_shape sim_chip_shape(const struct sim_chip *chip, unsigned int pin)
 }
 EXPORT_SYMBOL_GPL(sim_chip_shape);
 
-static bool sim_chip_pin_high(const struct sim_chip *chip, unsigned int pin, u64 now_ns)
+static bool sim_chip_lets_go(const struct sim_chip *chip, unsigned int pin, u64 now_ns)
 {
 	struct sim_shape shape = sim_chip_shape(chip, pin);
 	u64 step;
@@ -68,15 +69,37 @@ static bool sim_chip_pin_high(const struct sim_chip *chip, unsigned int pin, u64
 	if (!shape.ticks)
 		return !shape.lit;
 
-	step = mul_u64_u64_div_u64(now_ns, chip->model->hz * 256, (u64)shape.ticks * NSEC_PER_SEC);
+	step = mul_u64_u64_div_u64(now_ns, chip->model->hz * 256 * (1000 + chip->fast),
+				   1000ULL * shape.ticks * NSEC_PER_SEC);
 
-	return step % 256 >= shape.lit;
+	return (int)(step % 256) >= shape.lit + chip->lag;
+}
+
+static bool sim_chip_pin_high(const struct sim_chip *chip, unsigned int pin, u64 now_ns)
+{
+	unsigned long net = chip->joined & BIT(pin) ? chip->joined : BIT(pin);
+
+	if (chip->stuck_high & net)
+		return true;
+
+	for_each_set_bit(pin, &net, chip->model->pins)
+		if (!sim_chip_lets_go(chip, pin, now_ns))
+			return false;
+
+	return true;
+}
+
+/* The bits of the control byte that the part decodes as its pointer. */
+static u8 sim_chip_pointer_mask(const struct sim_chip *chip)
+{
+	return chip->model->regs > 8 ? 0x0f : 0x07;
 }
 
 static void sim_chip_advance(struct sim_chip *chip)
 {
-	if (chip->increment)
-		chip->pointer = (chip->pointer + 1) % chip->model->regs;
+	if (chip->increment && ++chip->pointer == chip->model->regs)
+		chip->pointer = 0;
+	chip->pointer &= sim_chip_pointer_mask(chip);
 }
 
 /* The chip has seen its address. */
@@ -93,11 +116,9 @@ void sim_chip_write(struct sim_chip *chip, u8 byte)
 	const struct sim_model *model = chip->model;
 
 	if (!chip->written++) {
-		if ((byte & ~0x10) >= model->regs) {
+		if ((byte & ~0x10) >= model->regs)
 			chip->breach = "bad control byte";
-			return;
-		}
-		chip->pointer = byte & 0x0f;
+		chip->pointer = byte & sim_chip_pointer_mask(chip);
 		chip->increment = byte & 0x10;
 		return;
 	}
@@ -108,7 +129,7 @@ void sim_chip_write(struct sim_chip *chip, u8 byte)
 	/* The upper half of a two-pin part's selector register is not there. */
 	if (model->pins == 2 && chip->pointer == model->regs - 1)
 		byte |= 0xf0;
-	if (chip->pointer >= model->psc0)
+	if (chip->pointer >= model->psc0 && chip->pointer < model->regs)
 		chip->reg[chip->pointer] = byte;
 	sim_chip_advance(chip);
 }
@@ -116,7 +137,8 @@ EXPORT_SYMBOL_GPL(sim_chip_write);
 
 u8 sim_chip_read(struct sim_chip *chip, u64 now_ns)
 {
-	u8 byte = chip->reg[chip->pointer];
+	/* No datasheet says what is beyond the last register. Here, nothing drives SDA. */
+	u8 byte = chip->pointer < chip->model->regs ? chip->reg[chip->pointer] : 0xff;
 
 	if (chip->pointer < chip->model->psc0)
 		for (int bit = 0; bit < 8 && bit < chip->model->pins; bit++)

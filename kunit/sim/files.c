@@ -4,6 +4,7 @@
  *
  *   control      write "plug MODEL ADDRESS [MUX-CHANNELS]", "clear", "seed N", or
  *                "protocol i2c|i2c-single|smbus-block|smbus-byte|smbus-quick"
+ *   khz, stall_odds, stall_ms: see struct sim_bus; "clear" zeroes them
  *
  * and in chips/ADDRESS[-CHANNELS]/, all in hexadecimal:
  *
@@ -12,9 +13,10 @@
  *   brightest    the same, at the brightest that each pin has ever been
  *   history      microseconds, pin and word, for each change since "changes" was zeroed
  *   regs         the registers from PSC0 on
- *   control      write "regs BYTE...", "unplug", "replug", "blackout", or
+ *   control      write "regs BYTE...", "unplug", "replug", "blackout", "misdeclared",
+ *                "fast THOUSANDTHS", "lag STEPS" (both decimal, and may be negative), or
  *                "nak|arbitration|timeout|short|power SKIP BYTE COUNT"
- *   pulled_low   the pins that the outside holds low
+ *   pulled_low, stuck_high, joined: see struct sim_chip
  *   bytes, transfers, reads, changes, struck, fault_odds, blackout_in: see struct sim_slot
  */
 
@@ -128,6 +130,17 @@ static int sim_set_regs(struct sim_slot *slot, char *words)
 	return 0;
 }
 
+static int sim_set_number(s16 *number, const char *words, int low, int high)
+{
+	int value;
+
+	if (kstrtoint(words ?: "", 10, &value) || value < low || value > high)
+		return -EINVAL;
+	*number = value;
+
+	return 0;
+}
+
 static int sim_slot_command(struct sim_slot *slot, const char *verb, char *words)
 {
 	static const char * const kinds[] = {
@@ -139,6 +152,16 @@ static int sim_slot_command(struct sim_slot *slot, const char *verb, char *words
 
 	if (!strcmp(verb, "regs"))
 		return sim_set_regs(slot, words);
+
+	if (!strcmp(verb, "fast"))
+		return sim_set_number(&slot->chip.fast, words, -1000, 9000);
+	if (!strcmp(verb, "lag"))
+		return sim_set_number(&slot->chip.lag, words, -255, 255);
+
+	if (!strcmp(verb, "misdeclared")) {
+		slot->misdeclared = true;
+		return 0;
+	}
 
 	if (!strcmp(verb, "unplug") || !strcmp(verb, "replug") || !strcmp(verb, "blackout")) {
 		slot->unplugged = !strcmp(verb, "unplug");
@@ -202,6 +225,8 @@ static int sim_plug(struct sim_bus *bus, struct dentry *chips, const char *words
 	debugfs_create_file("history", 0444, dir, slot, &sim_history_fops);
 	debugfs_create_file("regs", 0444, dir, slot, &sim_regs_fops);
 	debugfs_create_x16("pulled_low", 0644, dir, &slot->chip.pulled_low);
+	debugfs_create_x16("stuck_high", 0644, dir, &slot->chip.stuck_high);
+	debugfs_create_x16("joined", 0644, dir, &slot->chip.joined);
 	debugfs_create_u32("bytes", 0644, dir, &slot->bytes);
 	debugfs_create_u32("transfers", 0644, dir, &slot->transfers);
 	debugfs_create_u32("reads", 0644, dir, &slot->reads);
@@ -270,4 +295,7 @@ void sim_files_create(struct sim_bus *bus, struct dentry *dir)
 {
 	debugfs_create_dir("chips", dir);
 	debugfs_create_file("control", 0200, dir, bus, &sim_bus_fops);
+	debugfs_create_u32("khz", 0644, dir, &bus->khz);
+	debugfs_create_u32("stall_odds", 0644, dir, &bus->stall_odds);
+	debugfs_create_u32("stall_ms", 0644, dir, &bus->stall_ms);
 }

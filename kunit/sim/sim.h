@@ -34,7 +34,20 @@ struct sim_shape {
 	u16 ticks;
 };
 
-/* The silicon. It has no locks and no clock of its own. */
+/**
+ * struct sim_chip - the silicon and its wiring; it has no locks and no clock of its own
+ * @model: the part
+ * @reg: its registers
+ * @pointer: the one that is next
+ * @increment: the pointer moves on after each byte
+ * @written: the bytes since its address
+ * @pulled_low: the pins that read low when let go, as a dark LED's may
+ * @stuck_high: the pins that cannot sink
+ * @joined: the pins that are shorted to each other
+ * @fast: how much faster than the datasheet's the oscillator is, in thousandths
+ * @lag: how much longer than it should a generator's pin reads low, in 256ths of the period
+ * @breach: how the protocol was broken, if it was
+ */
 struct sim_chip {
 	const struct sim_model *model;
 	u8 reg[SIM_REGS];
@@ -42,6 +55,10 @@ struct sim_chip {
 	bool increment;
 	unsigned int written;
 	u16 pulled_low;
+	u16 stuck_high;
+	u16 joined;
+	s16 fast;
+	s16 lag;
 	const char *breach;
 };
 
@@ -88,6 +105,7 @@ struct sim_event {
  * @addr: its address
  * @channel: the channels of the mux that reach it, or 0 if it is in front
  * @unplugged: it has no power
+ * @misdeclared: the driver takes it for another part, so breaches are to be expected
  * @fault: the faults to come
  * @fault_odds: if not 0, one transfer in this many fails at random
  * @blackout_in: if not 0, the chip resets unnoticed before the transfer that counts it down to 0
@@ -108,6 +126,7 @@ struct sim_slot {
 	u16 addr;
 	u8 channel;
 	bool unplugged;
+	bool misdeclared;
 	struct sim_fault fault;
 	u32 fault_odds;
 	u32 blackout_in;
@@ -139,7 +158,10 @@ enum sim_protocol {
  * @protocol: the most that the adapter can do
  * @mux: the mux's register
  * @held: the chips are held in reset, or have no supply
- * @random: for random faults
+ * @random: for random faults and stalls
+ * @khz: the clock, or 0 if transfers take no time
+ * @stall_odds: if not 0, one transfer in this many is held up, as on a busy machine
+ * @stall_ms: for up to so long, before or after its bytes
  */
 struct sim_bus {
 	struct i2c_adapter adapter;
@@ -149,6 +171,9 @@ struct sim_bus {
 	u8 mux;
 	bool held;
 	struct rnd_state random;
+	u32 khz;
+	u32 stall_odds;
+	u32 stall_ms;
 };
 
 int sim_bus_add(struct sim_bus *bus, struct device *parent);

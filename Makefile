@@ -20,7 +20,7 @@ check_path = $(if $(call unfit,$(1)),$(error "$(1)" has $(call unfit,$(1)) in it
 
 modules modules_install:
 	$(call check_path,$(CURDIR),move the checkout)
-	@test -f '$(KDIR)/Makefile' || { \
+	@test -f '$(KDIR)/Makefile' || { packaging/check-word-size && \
 		echo "$(KDIR) has no kernel headers: install them, or give KDIR=" >&2; exit 1; }
 	$(KBUILD) $@
 
@@ -46,7 +46,8 @@ deb:
 		echo "error: dpkg-buildpackage is missing (Debian has it in dpkg-dev)" >&2; exit 1; }
 	rm -rf build/deb
 	mkdir -p build/deb/source
-	cp -R --parents debian dkms.conf Kbuild drivers dts packaging Documentation build/deb/source
+	cp -R --parents debian dkms.conf Kbuild drivers dts packaging tools/pca95xx-check* \
+		Documentation build/deb/source
 	cd build/deb/source && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
 	@ls build/deb/*.deb
 

@@ -19,8 +19,15 @@ VERSION=$(sed -n 's/^PACKAGE_VERSION="\(.*\)"$/\1/p' dkms.conf)
 DESTDIR=${DESTDIR:+$(realpath -m "$DESTDIR")}
 SOURCE=usr/src/$NAME-$VERSION
 SUPPORT=usr/lib/$NAME
-CONF=usr/lib/modprobe.d/$NAME.conf
 MODULE_DIR=updates/$NAME
+
+# What goes into the system's own folders: mode, source and destination.
+FILES="\
+644 packaging/$NAME.conf usr/lib/modprobe.d/$NAME.conf
+644 packaging/60-$NAME.rules usr/lib/udev/rules.d/60-$NAME.rules
+755 packaging/$NAME-access usr/lib/udev/$NAME-access
+755 tools/pca95xx-check usr/sbin/pca95xx-check
+644 tools/pca95xx-check.8 usr/share/man/man8/pca95xx-check.8"
 
 die() {
 	echo "error: $*" >&2
@@ -36,6 +43,10 @@ any() {
 	[ -e "$1" ]
 }
 
+destinations() {
+	echo "$FILES" | cut -d ' ' -f 3
+}
+
 check_system() {
 	[ -z "$DESTDIR" ] || return 0
 	[ "$(id -u)" = 0 ] || die "this needs root: use sudo"
@@ -44,6 +55,7 @@ check_system() {
 	"" | not-installed | config-files) ;;
 	*) die "the package $NAME-dkms is installed: remove it with apt" ;;
 	esac
+	packaging/boot-overlays check
 }
 
 # Gather the files first, so that a failure leaves an earlier installation whole.
@@ -54,8 +66,11 @@ stage() {
 	STAGE=$(mktemp -d)
 	trap 'rm -rf "$STAGE"' EXIT
 	make -s --no-print-directory -C dts O="$STAGE/$SUPPORT/overlays"
-	install -m 755 packaging/boot-overlays "$STAGE/$SUPPORT"
-	install -D -m 644 packaging/$NAME.conf "$STAGE/$CONF"
+	install -m 755 packaging/boot-overlays packaging/kernel-hook packaging/check-built \
+		"$STAGE/$SUPPORT"
+	echo "$FILES" | while read -r mode from to; do
+		install -D -m "$mode" "$from" "$STAGE/$to"
+	done
 
 	for file in dkms.conf Kbuild drivers/leds/pca95xx/Makefile drivers/leds/pca95xx/*.[ch]; do
 		[ "${file%.mod.c}" != "$file" ] || install -D -m 644 "$file" "$STAGE/$SOURCE/$file"
@@ -74,9 +89,11 @@ boot_overlays() {
 }
 
 put_support() {
-	boot_overlays remove 2>/dev/null
-	put $SUPPORT
-	put $CONF
+	# Its warnings are those that adding gives again.
+	said=$(boot_overlays remove 2>&1) || die "cannot remove the earlier overlays: $said"
+	for path in $SUPPORT $(destinations); do
+		put "$path"
+	done
 	boot_overlays add
 }
 
@@ -90,17 +107,54 @@ remove_modules() {
 	done
 }
 
-# Every version. A folder with a Makefile is a checkout that somebody keeps there.
-remove_from_dkms() {
-	for folder in "$DESTDIR/usr/src/$NAME"-[0-9]*; do
-		if [ ! -f "$folder/dkms.conf" ] || [ -e "$folder/Makefile" ]; then
-			continue
-		fi
-		if [ -z "$DESTDIR" ] && [ -d "/var/lib/dkms/$NAME/${folder##*/"$NAME"-}" ]; then
-			dkms remove "$NAME/${folder##*/"$NAME"-}" --all
-		fi
-		rm -r "$folder"
+# A folder with a Makefile is a checkout that somebody keeps there.
+remove_version() {
+	folder=$DESTDIR/usr/src/$NAME-$1
+	if [ ! -f "$folder/dkms.conf" ] || [ -e "$folder/Makefile" ]; then
+		return 0
+	fi
+	if [ -z "$DESTDIR" ] && [ -d "/var/lib/dkms/$NAME/$1" ]; then
+		dkms remove "$NAME/$1" --all
+	fi
+	rm -r "$folder"
+}
+
+remove_other_versions() {
+	for source in "$DESTDIR/usr/src/$NAME"-[0-9]*; do
+		[ "$source" = "$DESTDIR/$SOURCE" ] || remove_version "${source##*/"$NAME"-}"
 	done
+}
+
+# The next boot may be into another kernel than this one. 77: dkms.conf excludes it.
+dkms_for_each_kernel() {
+	for headers in /lib/modules/*/build; do
+		[ ! -e "$headers" ] ||
+			dkms "$1" "$NAME/$VERSION" -k "$(basename "${headers%/build}")" ||
+			[ $? = 77 ] || return
+	done
+}
+
+# Leave no version behind that DKMS would try again with each new kernel.
+abandon() {
+	[ -z "$added" ] || remove_version "$VERSION" >/dev/null
+	die "$@"
+}
+
+build_with_dkms() {
+	added=
+	if ! diff -r "$STAGE/$SOURCE" "/$SOURCE" >/dev/null 2>&1; then
+		remove_version "$VERSION"
+		[ ! -e "/$SOURCE" ] || die "/$SOURCE is in the way"
+		put "$SOURCE"
+		added=yes
+	fi
+
+	if ! dkms_for_each_kernel build; then
+		tail -n 30 "/var/lib/dkms/$NAME/$VERSION/build/make.log" >&2 || true
+		abandon "DKMS could not build $NAME $VERSION"
+	fi
+	dkms status "$NAME/$VERSION" | grep -Eq ': (built|installed)' ||
+		abandon "no kernel with headers is 6.1 or later and has I2C and LEDS_CLASS"
 }
 
 # The second package of headers is the one that follows kernel upgrades.
@@ -121,7 +175,8 @@ install_prerequisites() {
 	have apt-get || die "please install what Debian calls: $*"
 	echo "Installing with apt: $*"
 	apt-get update || true
-	apt-get install -y --no-install-recommends "$@" || die "apt could not install: $*"
+	apt-get install -y --no-remove --no-install-recommends "$@" ||
+		die "apt could not install: $*"
 }
 
 do_module() {
@@ -141,26 +196,19 @@ do_module() {
 do_dkms() {
 	[ -z "$DESTDIR" ] || die "DKMS cannot install into DESTDIR: use \"make deb\""
 	check_system
+	packaging/check-word-size
 	! any /lib/modules/*/$MODULE_DIR ||
 		die "$NAME is installed without DKMS: run \"make uninstall\" first"
 	install_prerequisites
 	any /lib/modules/*/build || die "no kernel in /lib/modules has its headers installed"
 	stage
 
-	if ! diff -r "$STAGE/$SOURCE" "/$SOURCE" >/dev/null 2>&1; then
-		remove_from_dkms
-		[ ! -e "/$SOURCE" ] || die "/$SOURCE is in the way"
-		put "$SOURCE"
-	fi
-
-	# The next boot may be into another kernel than this one. 77: dkms.conf excludes it.
-	for headers in /lib/modules/*/build; do
-		[ ! -e "$headers" ] ||
-			dkms install "$NAME/$VERSION" -k "$(basename "${headers%/build}")" || [ $? = 77 ]
-	done
-	dkms status "$NAME/$VERSION" | grep -q ': installed' ||
-		die "no kernel with headers is 6.1 or later and has I2C and LEDS_CLASS"
+	# An earlier version stays until this one has been built.
+	build_with_dkms
+	remove_other_versions
+	dkms_for_each_kernel install
 	put_support
+	packaging/check-built
 }
 
 do_package() {
@@ -171,10 +219,15 @@ do_package() {
 
 do_uninstall() {
 	check_system
-	remove_from_dkms
+	remove_version "$VERSION"
+	remove_other_versions
 	remove_modules
 	boot_overlays remove
-	rm -rf "${DESTDIR}/${SUPPORT:?}" "${DESTDIR}/${CONF:?}"
+	for path in $SUPPORT $(destinations); do
+		rm -rf "${DESTDIR}/${path:?}"
+	done
+	# Without udev, these were made for our rule alone.
+	rmdir "$DESTDIR/usr/lib/udev/rules.d" "$DESTDIR/usr/lib/udev" 2>/dev/null || true
 }
 
 action=$1

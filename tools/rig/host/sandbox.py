@@ -25,11 +25,11 @@ from rig.host import (CACHE, ROOT, Error, debian, digest, locked, run, say,
 SUITE = "trixie"
 PACKAGES = ("dkms", "build-essential", "gcc-aarch64-linux-gnu", "git",
             "binutils-multiarch", "device-tree-compiler", "debhelper",
-            "dh-dkms", "lintian")
+            "dh-dkms", "lintian", "mount")
 
 # With all of the kernel's thousands, each depmod would take a long time.
 MODULES = ("i2c-bcm2835", "i2c-dev", "bcm2835_wdt", "leds-pca955x",
-           "ledtrig-timer", "led-class-multicolor")
+           "ledtrig-timer", "led-class-multicolor", "gpio_keys", "evdev")
 
 # The first argument is the lower layer, and the second an empty folder.
 MOUNT = """

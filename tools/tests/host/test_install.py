@@ -1,111 +1,51 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Each way to install, on a throw-away Debian, and the result in a guest."""
 
-import contextlib
 import dataclasses
 import re
-import shutil
 
 import pytest
 
 from rig.devicetree import pi_overlays
-from rig.host import BUILD, ROOT, Error, debian
-from rig.host.sandbox import SUITE, commands, sandbox
-from rig.vm import suites
+from rig.host import BUILD, ROOT, run
+from rig.host.sandbox import commands
+from rig.vm import suites, udev
 from rig.vm.guest import Guest, pca9552
 from rig.vm.kernel import ARM64
+
+from .system import (changes, fails, fake, fake_release, fresh_clone,
+                     has_overlays, in_clone, make, overlays_in, read_only,
+                     refused)
 
 pytestmark = [pytest.mark.extra, pytest.mark.kernels("6.12")]
 
 PI = "Three lines on a Raspberry Pi"
-CONF = "usr/lib/modprobe.d/leds-pca95xx.conf"
-UDEV = ("udev", "kmod", "libkmod2", "libsystemd-shared", "libacl1",
-        "libaudit1", "libblkid1", "libcap2", "libcap-ng0", "libcrypt1",
-        "liblzma5", "libmount1", "libpam0g", "libpcre2-8-0", "libseccomp2",
-        "libselinux1", "libssl3t64", "libzstd1", "zlib1g")
-
-# The test's own files, apt's records, and the key that DKMS signs with.
-NOT_OURS = re.compile(r"/(srv/|var/lib/(dpkg|apt)/|var/log/|var/cache/|"
-                      r"var/lib/dkms/mok\.|boot/firmware/config\.txt)")
+CHECK = "usr/sbin/pca95xx-check"
+NOT_BUILT = "NOT built for the running kernel"
+VERSION, = re.findall(r'VERSION="(.*)"', (ROOT / "dkms.conf").read_text())
+RELEASE_1_0_0 = "54dc43fb8824e9e8a0bcd5547f1c189b912f37dd"
 
 
-@contextlib.contextmanager
-def fresh_clone(boot="/boot/firmware/overlays"):
-    """A system with a clone in /srv/clone. The test must leave no trace."""
-    with sandbox() as box:
-        shutil.copytree(ROOT, box.root / "srv/origin", symlinks=True,
-                        ignore=shutil.ignore_patterns(".git", "build"))
-        fake(box, "sudo", 'exec "$@"')
-        fake(box, "reboot", "touch /srv/rebooted")
-        fake_release(box, box.release)
-        box.run(f"""
-            echo 'APT::Sandbox::User "root";' >/etc/apt/apt.conf.d/one-user
-            mkdir -p {boot}
-            depmod {box.release}
-            cd /srv/origin
-            git init -q
-            git add .
-            git -c user.name=test -c user.email=test@test commit -qm test
-            git clone -q file:///srv/origin /srv/clone""")
-        before = changes(box)
-        yield box
-        assert changes(box) == before, changes(box) ^ before
+def add_first_release(box):
+    """Its sources, in /srv/released. A shallow clone lacks them."""
+    run("git", "-C", ROOT, "archive", "--prefix=released/",
+        f"--output={box.root}/srv/released.tar", RELEASE_1_0_0)
+    box.run("tar --no-same-owner -C /srv -xf /srv/released.tar")
 
 
-def changes(box):
-    return {item for item in box.changes() if not NOT_OURS.match(item[0])}
-
-
-def in_clone(box, *lines):
-    output = box.run("\n".join(("cd /srv/clone", *lines)))
-    assert not re.search(r"\.[ch]:.*warning|WARNING: modpost", output), output
-    return output
-
-
-def make(box, arguments):
-    return in_clone(box, f"make {arguments}")
-
-
-def refused(box, arguments, cause):
-    before = changes(box)
-    try:
-        output = make(box, arguments)
-    except Error as error:
-        assert cause in str(error), error
-        assert changes(box) == before
-    else:
-        raise AssertionError(f"make {arguments} worked:\n{output}")
-
-
-def fake(box, name, script):
-    """Put a stand-in for a program first on the PATH."""
-    file = box.root / "usr/local/bin" / name
-    file.write_text(f"#!/bin/sh\n{script}\n")
-    file.chmod(0o755)
-    return file
-
-
-def fake_release(box, release):
-    fake(box, "uname", f'[ "$1" = -r ] || exec /bin/uname "$@"\n'
-         f"echo {release}")
+def dkms_has(box):
+    return re.findall(r"^leds-pca95xx/([^,:]+).*: (\w+)",
+                      box.run("dkms status"), re.M)
 
 
 def check_installed(box, boot="boot/firmware/overlays"):
     assert "/updates/" in box.run(f"modinfo -k {box.release} -n leds-pca95xx")
     assert "leds-pca95xx" in box.run("modprobe -c | grep 'install leds_pca'")
-    for name in pi_overlays.names():
-        assert ((box.root / boot / f"{name}.dtbo").read_bytes()
-                == (box.root / "usr/lib/leds-pca95xx/overlays"
-                    / f"{name}.dtbo").read_bytes())
-
-
-def udev_files(arch):
-    """The real udev and kmod, and no rule but the one that loads modules."""
-    usr = debian.unpack(SUITE, arch.debian, *UDEV) / "usr"
-    return {f"usr/{name}": usr / name for name in (
-        "bin/kmod", "bin/udevadm", "sbin/modprobe", "sbin/depmod",
-        f"lib/{arch.triplet}", "lib/systemd/systemd-udevd",
-        "lib/udev/rules.d/80-drivers.rules")}
+    assert has_overlays(box, boot)
+    assert "Usage" in box.run("pca95xx-check --help")
+    assert ".TH" in box.run("zcat -f /usr/share/man/man8/pca95xx-check.8*")
+    for path, name in udev.OURS.items():
+        box.run(f"cmp /{path} /srv/clone/packaging/{name}")
 
 
 class DebianGuest(Guest):
@@ -116,32 +56,32 @@ class DebianGuest(Guest):
     def software(self):
         modules = f"usr/lib/modules/{self.box.release}"
         return (self.box.lower / f"boot/vmlinuz-{self.box.release}",
-                {name: self.box.root / name for name in (modules, CONF)})
+                {modules: self.box.root / modules})
 
 
 def check_boot(kernel, box, name):
-    """Boot with the overlay that config.txt names, and blink an LED."""
+    """Boot with the overlay that config.txt names, and blink as a user."""
     runs = BUILD / kernel.name / "runs"
     line, = re.findall(r"^dtoverlay=(.*)", (
         box.root / "boot/firmware/config.txt").read_text(), re.M)
     blob = pi_overlays.load(line, runs / f"{name}-overlay",
                             box.root / "boot/firmware/overlays")
+    installed = {path: box.root / path for path in (*udev.OURS, CHECK)}
     guest = DebianGuest(dataclasses.replace(kernel, arch=ARM64), ROOT,
-                        runs / name, files=udev_files(ARM64),
+                        runs / name, files=udev.files(ARM64) | installed,
                         overlays=[blob],
                         qemu_args=pca9552())
     guest.box = box
     output = guest.run("""
-        mkdir /run
-        /usr/lib/systemd/systemd-udevd --daemon
-        udevadm trigger --type=devices --action=add -s platform -s i2c
-        udevadm settle
+        . /udev.sh
+        start_udev -s platform
         uname -r
         readlink /sys/bus/i2c/devices/1-0060/driver
         cat /proc/modules
 
         /sbin/modprobe -a ledtrig-timer i2c-dev
-        echo timer >/sys/class/leds/pca9552-1-60-pin1/trigger
+        pca95xx-check
+        as pi "echo timer >/sys/class/leds/pca9552-1-60-pin1/trigger"
         sleep 3
         i2ctransfer -f -y 1 w1@0x60 0x12 r8""")
     assert box.release in output
@@ -155,7 +95,7 @@ def check_boot(kernel, box, name):
     assert registers[2 * generator:][:2] == b"\x2b\x80", output
 
 
-def test_deb(kernel):
+def test_deb():
     with fresh_clone() as box:
         build, install = commands("A Debian package")
         in_clone(box, build)
@@ -163,53 +103,100 @@ def test_deb(kernel):
         box.run("lintian --fail-on error,warning "
                 "/srv/clone/build/deb/*.changes")
 
-        # A kernel that comes after the package gets the module too.
-        in_clone(box, f"""
-            mv /lib/modules/{box.release}/build /srv/build
-            {install}
+        word_size = fake(box, "getconf", "echo 32")
+        assert "32-bit system with a 64-bit kernel" in fails(box, install)
+        word_size.unlink()
+
+        # Headers that come after the package bring the module too.
+        box.run(f"mv /lib/modules/{box.release}/build /srv/build")
+        said = in_clone(box, install)
+        assert f"{NOT_BUILT}, {box.release}" in said
+        assert f"linux-headers-{box.release}" in said
+        box.run(f"""
             test ! -e /lib/modules/{box.release}/updates
             mv /srv/build /lib/modules/{box.release}/build
             /etc/kernel/header_postinst.d/dkms {box.release}""")
         check_installed(box)
 
-        in_clone(box, "dpkg -i build/deb/*.deb", *commands(PI)[1:])
-        check_installed(box)
-        check_boot(kernel, box, "install-deb")
         for target in "install-dkms", "uninstall":
             refused(box, target, "remove it with apt")
+        with read_only(box, "/boot/firmware"):
+            assert "read-only file system" in fails(
+                box, "dpkg -i build/deb/*.deb")
+        box.run("apt remove -y leds-pca95xx-dkms")
 
+
+def test_deb_upgrade(kernel):
+    with fresh_clone() as box:
+        add_first_release(box)
+        build, install = commands("A Debian package")
+        in_clone(box, "cd ../released", build, install, *commands(PI)[1:])
+        assert dkms_has(box) == [("1.0.0", "installed")]
+
+        said = in_clone(box, build, install)
+        assert NOT_BUILT not in said and "alone" not in said
+        assert dkms_has(box) == [(VERSION, "installed")]
+        check_installed(box)
+        check_boot(kernel, box, "install-deb")
         box.run("apt remove -y leds-pca95xx-dkms")
 
 
 def test_dkms(kernel):
     with fresh_clone() as box:
-        # An earlier version is replaced, and a kernel that is too old skipped.
-        old = "/lib/modules/5.10.0-1-arm64"
+        # A kernel that is too old is skipped.
+        old = "5.10.0-1-arm64"
         box.run(f"""
-            mkdir -p {old}/build/include
-            cp /lib/modules/{box.release}/build/.config {old}/build
-            mkdir /usr/src/leds-pca95xx-0.9
-            sed 's/^PACKAGE_VERSION=.*/PACKAGE_VERSION=0.9/' \
-                /srv/clone/dkms.conf >/usr/src/leds-pca95xx-0.9/dkms.conf
-            dkms add leds-pca95xx/0.9""")
+            mkdir -p /lib/modules/{old}/build/include
+            cd /lib/modules/{old}/build
+            cp /lib/modules/{box.release}/build/.config .""")
         assert len(commands(PI)) == 3
-        in_clone(box, *commands(PI))
+        assert NOT_BUILT not in in_clone(box, *commands(PI))
         assert (box.root / "srv/rebooted").exists()
         assert not box.run("git -C /srv/clone status --porcelain --ignored")
-        assert not re.search(r"/0\.9|5\.10\.0", box.run("dkms status"))
-        box.run(f"rm -r {old}")
+        assert dkms_has(box) == [(VERSION, "installed")]
         once = changes(box)
 
-        make(box, "install-dkms")
+        fake_release(box, old)
+        assert f"{NOT_BUILT}, {old}" in make(box, "install-dkms")
+        fake_release(box, box.release)
         assert changes(box) == once
+        box.run(f"rm -r /lib/modules/{old}")
+
         check_installed(box)
         check_boot(kernel, box, "install-dkms")
         refused(box, "-o modules install", "installed through DKMS")
+        with read_only(box, "/boot/firmware"):
+            for target in "install-dkms", "uninstall":
+                refused(box, target, "/boot/firmware/overlays is on a "
+                        'read-only file system. Run "sudo mount -o '
+                        'remount,rw /boot/firmware"')
 
         make(box, "uninstall")
 
 
-def test_plain(kernel):
+def test_dkms_upgrade():
+    with fresh_clone() as box:
+        add_first_release(box)
+        make(box, "-C ../released install-dkms")
+        assert dkms_has(box) == [("1.0.0", "installed")]
+        before = overlays_in(box, "boot/firmware/overlays")
+
+        # A version that does not build leaves the one that does.
+        in_clone(box, "echo '$(error no good)' >>Kbuild")
+        said = fails(box, "make install-dkms")
+        assert "no good" in said and "DKMS could not build" in said
+        in_clone(box, "git checkout -q Kbuild")
+
+        # Whatever else has changed in them, the overlays must be replaced.
+        in_clone(box, """echo '/ { newer; };' >>dts/pca9552-overlay.dts""")
+        assert "alone" not in make(box, "install-dkms")
+        assert dkms_has(box) == [(VERSION, "installed")]
+        assert overlays_in(box, "boot/firmware/overlays") != before
+        check_installed(box)
+        make(box, "uninstall")
+
+
+def test_plain():
     with fresh_clone(boot="/boot/overlays") as box:
         build, install = commands("Without DKMS")
         in_clone(box, build)
@@ -220,7 +207,7 @@ def test_plain(kernel):
         make(box, "install DESTDIR=../staged")
         assert changes(box) == untouched
         staged = box.run("find /srv/staged -type f")
-        for name in "/leds-pca95xx.ko", "/pca9552.dtbo", CONF:
+        for name in "/leds-pca95xx.ko", "/pca9552.dtbo", CHECK, *udev.OURS:
             assert name in staged
         make(box, "uninstall DESTDIR=../staged")
         assert not box.run("find /srv/staged -type f")
@@ -240,7 +227,7 @@ def test_plain(kernel):
         own.unlink()
 
 
-def test_refusals(kernel):
+def test_refusals():
     with fresh_clone() as box:
         refused(box, "KDIR=/nowhere", "/nowhere has no kernel headers")
         refused(box, "install-dkms DESTDIR=/srv/staged", "make deb")
@@ -259,7 +246,8 @@ def test_refusals(kernel):
             fake_release(box, release)
             box.run(f"mkdir /lib/modules/{release}")
             refused(box, "install-dkms",
-                    "apt got: install -y --no-install-recommends dkms "
+                    "apt got: install -y --no-remove "
+                    "--no-install-recommends dkms "
                     f"linux-headers-{release} linux-headers-{flavour}\n")
             box.run(f"rmdir /lib/modules/{release}")
         apt.unlink()
@@ -270,11 +258,60 @@ def test_refusals(kernel):
         refused(box, "deb", "differ on the version")
 
 
+@pytest.mark.parametrize("machine", ["aarch64", "armv8l"])
+def test_32_bit_system(machine):
+    with fresh_clone() as box:
+        release = "6.12.47+rpt-rpi-v8"
+        fake(box, "getconf", "echo 32")
+        fake(box, "apt-get", "echo apt was called; exit 100")
+        uname = f'[ "$1" = -m ] && echo %s || echo {release}'
+        box.run(f"mkdir /lib/modules/{release}")
+
+        fake(box, "uname", uname % machine)
+        for target in "install-dkms", "install", "":
+            said = fails(box, f"make {target}")
+            assert "32-bit system with a 64-bit kernel" in said
+            assert "arm_64bit=0" in said and "apt was called" not in said
+
+        fake(box, "uname", uname % "armv7l")
+        refused(box, "install-dkms", "apt was called")
+        box.run(f"rmdir /lib/modules/{release}")
+
+        # An image is being made in a chroot, on a 64-bit machine.
+        fake(box, "uname", uname % machine)
+        in_clone(box, "packaging/check-word-size")
+
+        (box.root / "usr/local/bin/getconf").unlink()
+        (box.root / "usr/local/bin/apt-get").unlink()
+        fake_release(box, box.release)
+
+
+def test_apt_removes_nothing():
+    """The real apt, with headers that it can only have in place of git."""
+    with fresh_clone() as box:
+        release = "6.12.47+rpt-rpi-v8"
+        fake_release(box, release)
+        box.run(f"""
+            mkdir -p /lib/modules/{release} /srv/pool/package/DEBIAN
+            cd /srv/pool
+            for name in {release} rpi-v8; do
+                printf '%s\\n' "Package: linux-headers-$name" "Version: 1" \\
+                    "Architecture: all" "Conflicts: git" "Maintainer: test" \\
+                    "Description: test" >package/DEBIAN/control
+                dpkg-deb --build package .
+            done
+            dpkg-scanpackages . >Packages
+            mv /etc/apt/sources.list /srv
+            echo deb [trusted=yes] file:/srv/pool / >/etc/apt/sources.list""")
+        refused(box, "install-dkms", "remove is disabled")
+        box.run(f"mv /srv/sources.list /etc/apt; rmdir /lib/modules/{release}")
+        fake_release(box, box.release)
+
+
 def test_modprobe(kernel):
     """This driver wins over the kernel's own, which serve in its absence."""
     guest = suites.test_guest(kernel, "install-modprobe")
-    guest.files |= udev_files(kernel.arch)
-    guest.files[CONF] = ROOT / "packaging/leds-pca95xx.conf"
+    guest.files |= udev.files(kernel.arch)
     output = guest.run("""
         . /harness.sh
         modprobe -a pca95xx-sim pca95xx-overlay-loader

@@ -8,6 +8,7 @@ DEBUG=/sys/kernel/debug
 DRIVER=/sys/bus/i2c/drivers/leds-pca95xx
 LEDS=/sys/class/leds
 SIM=$DEBUG/sim0
+CONTROLLER='gpio-controller; #gpio-cells = <2>;'
 
 # With lockdep, a new process costs as much as a probe. So the shell does what it can itself.
 mkfifo /tmp/never
@@ -102,14 +103,15 @@ plug() {
 	select_chip "$ADDRESS"
 }
 
-# describe BODY: give the chip that was plugged last a node, so that the driver binds.
+# describe BODY [CONSUMERS]: give the chip that was plugged last a node, so that the driver
+# binds. CONSUMERS are nodes under the root, to which the chip is &chip.
 describe() {
 	local compatible=nxp,${PART%-2003}
 
 	[ "$PART" != ibm-pca9552 ] || compatible=ibm,pca9552
 	overlay <<-END
 		&${SIM##*/} {
-			led-controller@$ADDRESS {
+			chip: led-controller@$ADDRESS {
 				compatible = "$compatible";
 				reg = <0x$ADDRESS>;
 				#address-cells = <1>;
@@ -117,7 +119,13 @@ describe() {
 				$1
 			};
 		};
+		${2:+"&{/} { $2 };"}
 	END
+}
+
+# gpio_leds NAME LINE FLAGS: a consumer. The flags are 1 for active low, and 6 for open drain.
+gpio_leds() {
+	echo "$1 { compatible = \"gpio-leds\"; led { label = \"$1\"; gpios = <&chip $2 $3>; }; };"
 }
 
 # leds FIRST LAST [PROPERTIES]: child nodes for LEDs that led() finds by pin.
@@ -167,11 +175,20 @@ gpiochip() {
 	echo "${1##*/}"
 }
 
+# set_lines [OPTIONS] PIN=VALUE...
+set_lines() {
+	gpioset -t0 -c "$(gpiochip)" "$@"
+}
+
 # export_line PIN: set $line to its folder in the older interface, sysfs.
 export_line() {
 	line=$(($(cat "/sys/bus/i2c/devices/$DEVICE"/gpio/gpiochip*/base) + $1))
 	echo $line >/sys/class/gpio/export
 	line=/sys/class/gpio/gpio$line
+}
+
+unexport_line() {
+	echo "${line##*gpio}" >/sys/class/gpio/unexport
 }
 
 # chip COMMAND...: tell the simulator what happens to the chip.
@@ -221,17 +238,34 @@ undisturbed() {
 		fail "one of pins $* changed"
 }
 
-# toggles PIN LIT ON OFF: since watch_chip it has gone between LIT and off, to within 3 ms.
+# toggles PIN LIT ON OFF [DARK]: since watch_chip it has gone between LIT and DARK, which is
+# off, to within 3 ms.
 toggles() {
-	history -v pin="$1" -v lit="$2" -v on="$3" -v off="$4" '
+	history -v pin="$1" -v lit="$2" -v on="$3" -v off="$4" -v dark="${5:-off}" '
 		$2 != pin { next }
-		$3 != lit && $3 != "off" { print "pin", pin, "showed", $3; bad = 1 }
+		$3 != lit && $3 != dark { print "pin", pin, "showed", $3; bad = 1 }
 		edges++ {
-			error = ($1 - last) / 1000 - ($3 == "off" ? on : off)
+			error = ($1 - last) / 1000 - ($3 == dark ? on : off)
 			if (error * error > 9) { print "pin", pin, "was", error, "ms out"; bad = 1 }
 		}
 		{ last = $1 }
 		END { exit bad || edges < 3 }' || fail "pin $1 does not toggle at $3/$4"
+}
+
+# never_above LEVEL PIN...: not for one byte, since the chip was plugged in.
+never_above() {
+	local level=$1
+
+	shift
+	awk -v level="$level" -v pins="$*" '{
+		for (i = split(pins, pin); i; i--) {
+			word = $(pin[i] + 1)
+			if (word != "off" && (word !~ /^dim/ || substr(word, 4) + 0 > level)) {
+				print "pin", pin[i], "has shown", word
+				exit 1
+			}
+		}
+	}' "$CHIP/brightest" || fail "a limit of $level was exceeded"
 }
 
 # After the read-back that follows a request, nothing crosses the bus.
@@ -248,6 +282,13 @@ unbind() {
 
 bind() {
 	echo "$DEVICE" >$DRIVER/bind
+}
+
+# reload_driver PARAMETERS...: they hold until the end of the test.
+reload_driver() {
+	rmmod leds-pca95xx
+	trap '[ ! -e /sys/module/leds_pca95xx ] || rmmod leds-pca95xx' EXIT
+	modprobe leds-pca95xx "$@"
 }
 
 suspend_and_resume() {

@@ -96,7 +96,7 @@ failed_set() {
 		same "$(count struck) $(count changes) $(history_of 14)" "1 1 on"
 	fi
 	logged 1 'bus error'
-	echo "${line##*gpio}" >/sys/class/gpio/unexport
+	unexport_line
 }
 test_failed_set() { on_both_families failed_set; }
 

@@ -2,12 +2,6 @@
 # shellcheck shell=dash disable=SC2154
 # Spare pins as lines, on both families. To the simulator, a line that is low is "on".
 
-CONTROLLER='gpio-controller; #gpio-cells = <2>;'
-
-set_lines() {
-	gpioset -t0 -c "$(gpiochip)" "$@"
-}
-
 get_lines() {
 	gpioget --numeric -c "$(gpiochip)" "$@"
 }
@@ -112,7 +106,7 @@ exported_by_number() {
 	export_line 2
 	echo low >"$line/direction"
 	shows "off off on off *"
-	echo "${line##*gpio}" >/sys/class/gpio/unexport
+	unexport_line
 }
 test_exported_by_number() { on_both_families exported_by_number; }
 

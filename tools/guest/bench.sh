@@ -138,3 +138,54 @@ bind_chips() {
 		echo "${bus##*-}-006$((chip % 8))" >"$DRIVER/bind"
 	done
 }
+
+# follow NAME SECONDS COMMAND...: trace the timer of the trigger that a command starts.
+follow() {
+	local name="$1" seconds="$2"
+
+	shift 2
+	mark "$name started"
+	events 1 timer/timer_expire_entry
+	"$@"
+	pause "$seconds"
+	mark "$name"
+	pause 10.1
+	events 0 timer/timer_expire_entry
+}
+
+# breathe MS LED: up and down, in so long each.
+breathe() {
+	put trigger pattern "$2"
+	put pattern "0 $1 255 $1" "$2"
+}
+
+gpiochip() {
+	set -- /sys/bus/i2c/devices/1-0060/gpiochip*
+	echo "${1##*/}"
+}
+
+# polled_keys bind|unbind: the in-tree driver has no edge events, and needs gpio-keys-polled.
+polled_keys() {
+	echo buttons >"/sys/bus/platform/drivers/gpio-keys-polled/$1"
+}
+
+# QEMU's pins have no buttons. Making the chip sink a pin looks the same in INPUT.
+press_each_button() {
+	local register selectors
+
+	for register in 8 9; do
+		for selectors in 0x54 0x51 0x45 0x15 0x55; do
+			i2cset -f -y 1 0x60 $register $selectors
+			pause 0.1
+		done
+	done
+}
+
+# longest_stretch NAME: show what bench.ko has timed, and start afresh.
+longest_stretch() {
+	local timed=/sys/module/bench/parameters
+
+	show "$1" $timed/longest_ns $timed/overhead_ns $timed/stretches
+	echo 0 >$timed/longest_ns
+	echo 0 >$timed/stretches
+}

@@ -45,24 +45,30 @@ def node(name: str, reg: int, body: str) -> str:
             f"#size-cells = <0>;\n{body} }};\n")
 
 
-def chip_node(address: int, pins: Iterable[int], prefix: str = "") -> str:
+def chip_node(address: int, pins: Iterable[int], prefix: str = "",
+              lines: Iterable[int] = ()) -> str:
     """Both drivers call an LED pca955x:<prefix><pin>."""
+    spare = "".join(f"gpio@{pin:x} {{ reg = <{pin}>; type = <2>; }};\n"
+                    for pin in lines)
     return node("led-controller", address, 'compatible = "nxp,pca9552";\n'
+                + (spare and "gpio-controller; #gpio-cells = <2>;\n")
                 + "".join(f'led@{pin:x} {{ reg = <{pin}>; '
                           f'label = "{prefix}{pin}"; '
-                          'default-state = "keep"; };\n' for pin in pins))
+                          'default-state = "keep"; };\n' for pin in pins)
+                + spare)
 
 
 def board(name: str, driver: Driver, modules: Path, nodes: str,
-          devices: list[str]) -> Guest:
+          devices: list[str], at_root: str = "") -> Guest:
     """A Pi with these nodes and QEMU devices on i2c1, and /bench.sh."""
     guest = TolerantGuest(KERNEL, modules, BUILD / name / driver.module,
                           files={"bench.sh": ROOT / "tools/guest/bench.sh"},
                           qemu_args=list(devices),
-                          boot_args=["no_debug_objects"])
+                          boot_args=["no_debug_objects", "mem=256M"])
     overlay = guest.folder / "chips.dtso"
     overlay.write_text("/dts-v1/;\n/plugin/;\n&i2c1 { #address-cells = <1>; "
-                       f"#size-cells = <0>;\n{nodes}}};\n")
+                       f"#size-cells = <0>;\n{nodes}}};\n"
+                       + (at_root and f"&{{/}} {{ {at_root} }};\n"))
     guest.overlays.append(overlay)
     return guest
 

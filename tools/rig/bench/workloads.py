@@ -86,6 +86,10 @@ class Workload(ABC):
     def window(self, recording: Recording) -> tuple[float, float]:
         return recording.time(self.name), recording.time(f"{self.name} done")
 
+    def bounds(self, recording: Recording) -> tuple[int, int]:
+        """The limit and the budget of one run."""
+        return self.limit, self.budget
+
     def cost(self, recording: Recording) -> int:
         return wire.cost(recording.messages, *self.window(recording))
 

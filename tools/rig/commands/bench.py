@@ -9,18 +9,18 @@ and load decide nothing.
 import math
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
 from pathlib import Path
 
-from rig.bench import costs, drivers, many_chips
+from rig.bench import costs, drivers, everyday, interrupts, many_chips
 from rig.bench.drivers import DRIVERS, IN_TREE, KERNEL, OURS, Driver
-from rig.bench.workloads import WINDOW, WORKLOADS, Steady
+from rig.bench.report import Report, heading
+from rig.bench.workloads import WINDOW, WORKLOADS, Steady, Workload
 from rig.host import BUILD, JOBS, ROOT, fresh, run, say
 from rig.trace import wire
 from rig.trace.record import Recording, record
-from rig.vm.guest import Guest, pca9552
+from rig.vm.guest import pca9552
 
 FEWER_TIMES = 12
 MEMORY_BUDGET = 2048
@@ -28,57 +28,24 @@ MEMORY_BUDGET = 2048
 Recordings = dict[Driver, Recording]
 
 
-@dataclass
-class Report:
-    passed: int = 0
-    failures: list[str] = field(default_factory=list)
-
-    def check(self, good: bool, failure: str) -> None:
-        self.passed += good
-        self.failures += [] if good else [failure]
-
-    def check_leds(self, title: str, driver: Driver,
-                   faults: list[str]) -> None:
-        self.check(not faults,
-                   f"{title}, {driver.title}: " + "; ".join(faults[:3]))
-
-    def row(self, title: str, figures: list[float],
-            budget: float | None = None, form: str = ",.0f",
-            limit: object = "", of: str = "") -> None:
-        """The figures are in the order of DRIVERS, and the budget is ours."""
-        theirs, ours = (format(figure, form) for figure in figures)
-        most = verdict = ""
-        if budget is not None:
-            most, good = format(budget, form), figures[-1] <= budget
-            verdict = "ok" if good else "FAIL"
-            self.check(good, f"{of}{title.strip()}: {ours} is over {most}")
-        line(f"  {title}", theirs, ours, limit, most, verdict)
-
-
-def line(title: str, in_tree: str, ours: str, limit: object = "",
-         most: str = "", verdict: str = "") -> None:
-    say(f"{title:37}{in_tree:>10}{ours:>13}{limit:>6}{most:>8} {verdict}"
-        .rstrip())
-
-
-def heading(title: str, limit: str = "", most: str = "") -> None:
-    say("")
-    line(title, IN_TREE.title, OURS.title, limit, most)
-
-
 def both(measure: Callable[[Driver], float]) -> list[float]:
     return [measure(driver) for driver in DRIVERS]
 
 
-def report_bytes(report: Report, runs: Recordings) -> None:
-    heading("Bytes on the wire", "limit", "at most")
+def report_bytes(report: Report, title: str, loads: Iterable[Workload],
+                 runs: Recordings) -> None:
+    heading(title, "limit", "at most")
     chips = {driver: wire.replay(runs[driver].messages) for driver in DRIVERS}
-    for load in WORKLOADS:
+    for load in loads:
+        limit, budget = load.bounds(runs[OURS])
         report.row(load.title, both(lambda driver: load.cost(runs[driver])),
-                   load.budget, limit=load.limit)
+                   budget, limit=limit)
         for driver in DRIVERS:
             report.check_leds(load.title, driver,
                               load.faults(runs[driver], chips[driver]))
+
+
+def report_total(report: Report, runs: Recordings) -> None:
     totals = both(lambda driver: sum(load.cost(runs[driver])
                                      for load in WORKLOADS))
     report.row(f"All: {totals[0] / totals[1]:.1f} times fewer", totals,
@@ -111,6 +78,15 @@ def report_latency(report: Report, runs: Recordings) -> None:
                        of=f"{latency.title}, ")
 
 
+def report_interrupts(report: Report, recording: Recording) -> None:
+    heading("Instructions with interrupts off", most="at most")
+    interrupts.check_method(recording)
+    for name, title in interrupts.TITLES.items():
+        report.row(title, [0, interrupts.instructions(recording, name)],
+                   interrupts.BUDGET)
+    report.check_leds("Interrupts off", OURS, interrupts.faults(recording))
+
+
 def report_memory(report: Report, runs: Recordings, modules: Path) -> None:
     heading("Memory, in bytes", most="at most")
     report.row("The module", both(lambda driver: costs.module_size(next(
@@ -125,7 +101,7 @@ def report_memory(report: Report, runs: Recordings, modules: Path) -> None:
         lambda driver: costs.allocations(runs[driver], driver)), 0)
 
 
-def report_crowd(report: Report, runs: Recordings) -> None:
+def report_many_chips(report: Report, runs: Recordings) -> None:
     heading(f"For each chip, in {WINDOW} s", most="at most")
     few, many = ({driver: many_chips.share(runs[driver], count)
                   for driver in DRIVERS}
@@ -152,39 +128,55 @@ def build_helper() -> Path:
     return folder / "bench.ko"
 
 
-def run_both(title: str, board: Callable[[Driver], Guest], helper: Path,
-             script: str) -> Recordings:
-    def run_one(driver: Driver) -> Recording:
-        guest = board(driver)
+def record_all(modules: Path) -> dict[str, Recordings]:
+    """Each board's run on each driver. The longest come first."""
+    one_chip = ("\nall_dark\n".join(load.script() for load in WORKLOADS)
+                + "insmod /bench.ko\n"
+                + "".join(latency.script() for latency in costs.LATENCIES)
+                + costs.MEMORY_SCRIPT)
+    boards = {
+        "many": (many_chips.nodes(), many_chips.devices(),
+                 "insmod /bench.ko\n" + many_chips.script()),
+        "one": (drivers.chip_node(0x60, range(wire.PINS)),
+                pca9552(0x60) + pca9552(0x61), one_chip),
+        "everyday": (everyday.CHIP, pca9552(), everyday.script()),
+        "interrupts": (interrupts.NODES, interrupts.DEVICES,
+                       interrupts.SCRIPT),
+    }
+    helper = build_helper()
+
+    def run_one(name: str, driver: Driver) -> Recording:
+        nodes, devices, script = boards[name]
+        guest = drivers.board(f"bench/{name}", driver, modules, nodes, devices,
+                              everyday.BUTTONS * (name == "everyday"))
         guest.files["bench.ko"] = helper
         return record(guest, drivers.prelude(driver) + script)
 
-    say(f"Running {title} on both drivers")
+    say(f"Running {len(boards)} boards")
     with ThreadPoolExecutor(JOBS) as pool:
-        return dict(zip(DRIVERS, pool.map(run_one, DRIVERS)))
+        # The in-tree driver has no spinlock, no timer and no RGB.
+        runs = {name: {driver: pool.submit(run_one, name, driver)
+                       for driver in DRIVERS
+                       if (name, driver) != ("interrupts", IN_TREE)}
+                for name in boards}
+    return {name: {driver: run.result() for driver, run in each.items()}
+            for name, each in runs.items()}
 
 
 def main() -> None:
-    modules, helper = drivers.build(), build_helper()
-    chip = drivers.chip_node(0x60, range(wire.PINS))
-    one = run_both("one chip", lambda driver: drivers.board(
-        "bench/one", driver, modules, chip, pca9552(0x60) + pca9552(0x61)),
-        helper,
-        "\nall_dark\n".join(load.script() for load in WORKLOADS)
-        + "insmod /bench.ko\n"
-        + "".join(latency.script() for latency in costs.LATENCIES)
-        + costs.MEMORY_SCRIPT)
-    many = run_both(f"{many_chips.MANY} chips", lambda driver: drivers.board(
-        "bench/many", driver, modules, many_chips.nodes(),
-        many_chips.devices()), helper,
-        "insmod /bench.ko\n" + many_chips.script())
+    modules = drivers.build()
+    runs = record_all(modules)
 
     report = Report()
-    report_bytes(report, one)
-    report_wake_ups(report, one)
-    report_latency(report, one)
-    report_memory(report, one, modules)
-    report_crowd(report, many)
+    report_bytes(report, "Bytes on the wire", WORKLOADS, runs["one"])
+    report_total(report, runs["one"])
+    report_bytes(report, "With 8 LEDs and 8 lines", everyday.WORKLOADS,
+                 runs["everyday"])
+    report_wake_ups(report, runs["one"])
+    report_latency(report, runs["one"])
+    report_interrupts(report, runs["interrupts"][OURS])
+    report_memory(report, runs["one"], modules)
+    report_many_chips(report, runs["many"])
     say("".join(f"\nFAIL {failure}" for failure in report.failures))
     say(f"{report.passed} passed, {len(report.failures)} failed")
     sys.exit(1 if report.failures else 0)

@@ -20,6 +20,9 @@ SPLAT = re.compile(r"WARNING:|BUG:|UBSAN:|ODEBUG:|Internal error:|"
                    r"ERROR: memory leak|"
                    r"trying to register non-static key|suspected memory leak")
 
+ICOUNT_SHIFT = 1
+NS_PER_INSTRUCTION = 1 << ICOUNT_SHIFT
+
 
 @dataclass(frozen=True)
 class Board:
@@ -100,7 +103,7 @@ class Guest:
             boot_args.append(f"maxcpus={cores}")
             clock = ["-global", f"{board.soc}.enabled-cpus={cores}"]
             if self.skip_idle:
-                clock += ["-icount", "shift=1,sleep=off"]
+                clock += ["-icount", f"shift={ICOUNT_SHIFT},sleep=off"]
         return [self.kernel.arch.qemu, "-M", board.machine, "-display", "none",
                 "-nic", "none", "-no-reboot", "-kernel", str(image),
                 "-dtb", str(self.device_tree(board)),

@@ -60,6 +60,20 @@ def test_folder(box, prefix, ours, others):
         make(box, "uninstall")
 
 
+def test_build_follows_the_running_tree(box):
+    box.run("mkdir /boot/overlays")
+    in_clone(box, INSTALL)
+    for labels, build in (("i2c1 i2c_csi_dsi0", "downstream"),
+                          ("rp1_i2c1", "rp1"), ("i2c1 i2c_csi_dsi", "."),
+                          ("rp1_i2c1 i2c_csi_dsi0", "downstream")):
+        with booted_with(box, ""):
+            assert not box.run("mkdir /proc/device-tree/__symbols__\n"
+                               "cd /proc/device-tree/__symbols__\n"
+                               f"touch {labels}\n{SCRIPT} add")
+        assert overlays_in(box, "boot/overlays") == overlays_in(
+            box, f"usr/lib/leds-pca95xx/overlays/{build}")
+
+
 def test_no_partition(box):
     assert "No Raspberry Pi boot partition" in in_clone(box, INSTALL)
     assert not box.run("find /boot -mindepth 1\nfind /etc -name '*pca95*'")

@@ -263,7 +263,7 @@ static const struct i2c_algorithm sim_algorithm = {
 	.functionality = sim_functionality,
 };
 
-/* @bus is zeroed. The adapter takes the "i2c" node below @parent, which may be NULL. */
+/* @bus is zeroed. The adapter takes the "i2c" node below @parent, or else @parent's own. */
 int sim_bus_add(struct sim_bus *bus, struct device *parent)
 {
 	mutex_init(&bus->lock);
@@ -274,7 +274,9 @@ int sim_bus_add(struct sim_bus *bus, struct device *parent)
 	bus->adapter.owner = THIS_MODULE;
 	bus->adapter.algo = &sim_algorithm;
 	bus->adapter.dev.parent = parent;
-	bus->adapter.dev.of_node = parent ? of_get_child_by_name(parent->of_node, "i2c") : NULL;
+	if (parent)
+		bus->adapter.dev.of_node = of_get_child_by_name(parent->of_node, "i2c") ?:
+					   of_node_get(parent->of_node);
 	i2c_set_adapdata(&bus->adapter, bus);
 
 	return i2c_add_adapter(&bus->adapter);

@@ -12,7 +12,8 @@ from rig.vm.kernel import DEFAULT, source
 
 BINDINGS = "Documentation/devicetree/bindings"
 BINDING = "leds/nxp,pca95xx.yaml"
-REFERENCED = ("leds/common.yaml", "leds/leds-class-multicolor.yaml")
+REFERENCED = ("leds/common.yaml", "leds/leds-class-multicolor.yaml",
+              "input/gpio-keys.yaml", "input/input.yaml")
 
 
 def pin(body: str = "", number: int = 0) -> str:
@@ -43,7 +44,32 @@ MISTAKES = (
     ("pca9533", "reset-gpios = <&gpio 0 1>;", "False schema"),
     ("pca9550", pin(number=2), "maximum of 1"),
     ("pca9531", pin(number=8), "maximum of 7"),
+    ("pca9532", pin("default-brightness = <256>;"), "maximum of 255"),
+    ("pca9532", pin("active-high; active-low;"), "False schema"),
+    ("pca9532", pin("active-high; inactive-high-impedance;"), "False schema"),
+    ("pca9532", multi("active-high; active-low;"), "False schema"),
+    ("pca9532", multi(pin("color = <1>; active-high; active-low;")),
+     "False schema"),
+    ("pca9532", multi(pin("color = <1>; max-brightness = <9>;")),
+     "'max-brightness' .*(not match|unexpected)"),
+    *(("pca9532", node(f"{name} = <1>;"), "False schema")
+      for node in (pin, multi, "led-0 {{ {} }};".format)
+      for name in ("flash-max-microamp", "flash-max-timeout-us", "led-sources",
+                   "led-max-microamp", "default-intensity")),
 )
+
+# All that an LED may have of common.yaml, in nodes that must pass.
+ACCEPTED = """
+    function = "status"; function-enumerator = <2>; label = "x";
+    default-state = "on"; default-brightness = <9>; max-brightness = <99>;
+    linux,default-trigger = "timer"; led-pattern = <100 900>; panic-indicator;
+    trigger-sources = <&i2c0>; retain-state-shutdown;
+    retain-state-suspended; active-low; inactive-high-impedance;
+"""
+GOOD = (pin(ACCEPTED + "color = <1>;"), multi(ACCEPTED),
+        f"led-0 {{ {ACCEPTED} }};", multi("active-high;"),
+        multi(pin("color = <1>; active-high;")
+              + pin("color = <2>; active-low;", 1)))
 
 
 def silent(name: str, *args: str | Path) -> None:
@@ -65,7 +91,8 @@ def merged(name: str, folder: Path) -> Path:
     known = pi_overlays.parameters(name)
     lines = [p for p in known if re.fullmatch(r"gpio\d*[13579]", p)]
     rgb = [p for p in known if p.startswith("rgb") and int(p[3:]) % 3 == 0]
-    named = ["label0=first", "trigger0=heartbeat", "base_period_us=13157"]
+    named = ["label0=first", "trigger0=heartbeat", "base_period_us=13157",
+             "invert0", "on0", "max0=99", "keep", "retain", "key1=28"]
     reset = ["reset_gpio=17"] if "reset_gpio" in known else []
     for words in ([name], [name, "i2c0", *lines, *named, *reset],
                   [name, "i2c2", *rgb, *named]):
@@ -78,16 +105,21 @@ def merged(name: str, folder: Path) -> Path:
     return blob
 
 
+def with_chips(name: str, chips: list[tuple[str, str]], folder: Path) -> Path:
+    """A tree with a node name@ADDRESS for each part and body, from 0x10 on."""
+    nodes = "".join(
+        f'{name}@{0x10 + index:x} {{ compatible = "nxp,{part}"; '
+        f"reg = <{0x10 + index}>; #address-cells = <1>; #size-cells = <0>; "
+        f"{body} }};\n" for index, (part, body) in enumerate(chips))
+    return compile_text(f'#include "{pi_overlays.BARE_PI}"\n'
+                        f'&i2c1 {{\nstatus = "okay";\n{nodes}}};\n',
+                        folder / f"{name}.dts")
+
+
 def check_mistakes(schema: Path, folder: Path) -> None:
     """A schema that failed to load, or to match, would accept anything."""
-    nodes = "".join(
-        f'mistake@{0x10 + index:x} {{ compatible = "nxp,{part}"; '
-        f"reg = <{0x10 + index}>; #address-cells = <1>; #size-cells = <0>; "
-        f"{body} }};\n" for index, (part, body, _) in enumerate(MISTAKES))
-    output = tool("dt-validate", "-s", schema, compile_text(
-        f'#include "{pi_overlays.BARE_PI}"\n'
-        f'&i2c1 {{\nstatus = "okay";\n{nodes}}};\n',
-        folder / "mistakes.dts"))
+    output = tool("dt-validate", "-s", schema, with_chips(
+        "mistake", [(part, body) for part, body, _ in MISTAKES], folder))
     for index, (part, body, complaint) in enumerate(MISTAKES):
         if not re.search(rf"mistake@{0x10 + index:x}\b.*{complaint}", output):
             raise Error(f'the binding should say "{complaint}" of a {part} '
@@ -103,8 +135,8 @@ def check() -> None:
 
     # References are looked up beside the binding, as in a kernel tree.
     schemas = folder / "schemas"
-    (schemas / "leds").mkdir(parents=True)
     for name in REFERENCED:
+        (schemas / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(linux / BINDINGS / name, schemas / name)
     shutil.copy(ROOT / BINDINGS / BINDING, schemas / BINDING)
     silent("dt-doc-validate", "-u", schemas, schemas / BINDING)
@@ -114,6 +146,7 @@ def check() -> None:
     examples = compile_text(tool("dt-extract-example", schemas / BINDING),
                             folder / "examples.dts")
     compiler.compile_tree(pi_overlays.BARE_PI, folder / "base.dtb", linux)
-    silent("dt-validate", "-s", schema, examples,
+    good = with_chips("good", [("pca9532", body) for body in GOOD], folder)
+    silent("dt-validate", "-s", schema, examples, good,
            *(merged(name, folder) for name in pi_overlays.names()))
     check_mistakes(schema, folder)

@@ -11,8 +11,8 @@ maintainers:
 
 description:
   I2C chips with 2 to 16 open-drain pins and two PWM generators that the pins
-  share. An LED is lit while its pin sinks current. A pin that has no LED can be
-  a GPIO line, whose offset is the number of the pin.
+  share. An LED is lit while its pin sinks current, unless it is active-high. A
+  pin that has no LED can be a GPIO line, whose offset is the number of the pin.
 
 properties:
   compatible:
@@ -75,7 +75,7 @@ patternProperties:
   "^(led|gpio)@[0-9a-f]$":
     description: One pin.
     type: object
-    $ref: common.yaml#
+    $ref: "#/$defs/led"
     unevaluatedProperties: false
 
     properties:
@@ -97,22 +97,15 @@ patternProperties:
           The name of the LED or of the line. An empty one stands for a name
           made of the part, the bus, the address and the pin.
 
-      max-brightness:
-        description: The highest duty cycle that the LED can bear, in 255ths.
-        minimum: 1
-        maximum: 255
-
-      retain-state-suspended:
-        description: The LED stays as it is while the system is suspended.
-        type: boolean
-
     required:
       - reg
 
   "^multi-led@[0-9a-f]$":
     description: Pins that drive the colors of one LED.
     type: object
-    $ref: leds-class-multicolor.yaml#
+    allOf:
+      - $ref: leds-class-multicolor.yaml#
+      - $ref: "#/$defs/led"
     unevaluatedProperties: false
 
     properties:
@@ -127,19 +120,10 @@ patternProperties:
       "#size-cells":
         const: 0
 
-      max-brightness:
-        description: The highest duty cycle that a color can bear, in 255ths.
-        minimum: 1
-        maximum: 255
-
-      retain-state-suspended:
-        description: The LED stays as it is while the system is suspended.
-        type: boolean
-
     patternProperties:
       "^led@[0-9a-f]$":
         type: object
-        $ref: common.yaml#
+        $ref: "#/$defs/polarity"
         additionalProperties: false
 
         properties:
@@ -149,6 +133,10 @@ patternProperties:
               - maximum: 15
 
           color: true
+
+          active-high: true
+
+          active-low: true
 
           default-intensity:
             description: This color's share of the brightness at first.
@@ -171,7 +159,7 @@ patternProperties:
       whose number is its position among the enabled children, hogs aside. It
       does not suit an overlay, whose nodes may be applied in another order.
     type: object
-    $ref: common.yaml#
+    $ref: "#/$defs/led"
     unevaluatedProperties: false
 
     properties:
@@ -181,15 +169,6 @@ patternProperties:
         enum: [0, 1, 3]
         default: 0
 
-      max-brightness:
-        description: The highest duty cycle that the LED can bear, in 255ths.
-        minimum: 1
-        maximum: 255
-
-      retain-state-suspended:
-        description: The LED stays as it is while the system is suspended.
-        type: boolean
-
   "-hog(-[0-9]+)?$":
     type: object
     required:
@@ -198,6 +177,57 @@ patternProperties:
 required:
   - compatible
   - reg
+
+$defs:
+  polarity:
+    $ref: common.yaml#
+
+    properties:
+      active-high:
+        description:
+          The load is on while the pin is released, as behind an inverting
+          transistor. So it is on from power-up until software turns it off. On
+          a multi-led node, this holds for every color.
+        type: boolean
+
+      active-low:
+        description: The load is on while the pin sinks current, the default.
+        type: boolean
+
+    if:
+      required:
+        - active-high
+    then:
+      properties:
+        active-low: false
+        inactive-high-impedance: false
+
+  led:
+    $ref: "#/$defs/polarity"
+
+    properties:
+      max-brightness:
+        description: The highest duty cycle that the LED can bear, in 255ths.
+        minimum: 1
+        maximum: 255
+
+      default-brightness:
+        description: The duty cycle at first if default-state is on, in 255ths.
+        $ref: /schemas/types.yaml#/definitions/uint32
+        maximum: 255
+
+      retain-state-suspended:
+        description: The LED stays as it is while the system is suspended.
+        type: boolean
+
+      # The chips set no current and have no flash, and reg names the pin.
+      flash-max-microamp: false
+      flash-max-timeout-us: false
+      led-max-microamp: false
+      led-sources: false
+
+      # It belongs to one color of a multi-led node.
+      default-intensity: false
 
 allOf:
   - if:
@@ -368,6 +398,15 @@ examples:
                 default-state = "keep";
                 retain-state-shutdown;
                 retain-state-suspended;
+            };
+
+            led@2 {
+                reg = <2>;
+                color = <LED_COLOR_ID_WHITE>;
+                function = LED_FUNCTION_BACKLIGHT;
+                active-high;
+                default-state = "on";
+                default-brightness = <64>;
             };
 
             gpio@6 {

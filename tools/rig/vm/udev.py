@@ -14,8 +14,9 @@ PROGRAMS = ("bin/kmod", "bin/udevadm", "sbin/modprobe", "sbin/depmod",
             "lib/systemd/systemd-udevd", "bin/sh", "bin/dash", "bin/chgrp",
             "bin/chmod", "bin/find", "bin/getent", "bin/setpriv")
 
-# Of Debian's rules, those that give devices their groups and load modules.
-RULES = ("50-udev-default.rules", "80-drivers.rules")
+# Of Debian's rules, those that give devices groups and links, and load modules.
+RULES = ("50-udev-default.rules", "60-input-id.rules",
+         "60-persistent-input.rules", "80-drivers.rules")
 
 # A guest path, and the file in packaging/ that the installer puts there.
 OURS = {"usr/lib/udev/rules.d/60-leds-pca95xx.rules": "60-leds-pca95xx.rules",

@@ -13,7 +13,7 @@ bind_with_failure() {
 }
 
 test_every_allocation() {
-	local nth=0 left=0 failures=0 pins changes
+	local nth=0 left=0 failures=0 bound=0 pins changes
 
 	echo N >"$DEBUG/failslab/ignore-gfp-wait"
 	echo 0 >"$DEBUG/failslab/verbose"
@@ -38,6 +38,7 @@ test_every_allocation() {
 		if [ -e "$DRIVER/$DEVICE" ]; then
 			like "$pins" "500/500 o* off on"
 			within "$changes" 0 1
+			bound=$nth
 			unbind
 		else
 			failures=$((failures + 1))
@@ -46,5 +47,7 @@ test_every_allocation() {
 		fi
 	done
 	echo "$failures of $nth failures stopped the probe"
-	within $failures 20 $nth
+	same "last bound in try $bound" "last bound in try $nth"
+	# Probe outlasts many: a uevent, or a file in debugfs, is no reason to give up.
+	within $failures 20 $((2 * nth / 3))
 }

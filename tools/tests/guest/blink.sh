@@ -73,7 +73,15 @@ zero_delays() {
 	put 0 delay_off 0
 	shows "on *"
 	put 0 delay_off 1500
-	shows "$(either 500/1500 "o*") *"
+	case $PART in
+	pca955*) shows "500/1500 *" ;;
+	*)
+		# Too slow for a dimmer's generator.
+		watch_chip
+		sleep 5
+		toggles 0 on 500 1500
+		;;
+	esac
 	put 0 delay_on 0
 	shows "off *"
 	same "$(delays 0)" 0/1500

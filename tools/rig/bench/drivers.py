@@ -85,4 +85,4 @@ def build() -> Path:
         raise Error(f"the comparison is with {IN_TREE.title}, and {tree} "
                     "holds another version")
     KERNEL.build()
-    return KERNEL.modules(flavour="driver")
+    return KERNEL.modules(*KERNEL.cached_compiler(), flavour="driver")

@@ -42,7 +42,8 @@ def checkpatch() -> None:
 
 def sparse() -> None:
     DEFAULT.build()
-    DEFAULT.modules("C=2", "CF=-Wsparse-error", flavour="sparse")
+    DEFAULT.modules("C=2", "CF=-Wsparse-error", *DEFAULT.cached_compiler(),
+                    flavour="sparse")
 
 
 def shellcheck() -> None:

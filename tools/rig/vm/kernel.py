@@ -128,6 +128,13 @@ class Kernel:
                    self.out / "build.log")
             stamp.write_text(key)
 
+    def cached_compiler(self) -> list[str]:
+        """Arguments for modules(), so that checkouts share their objects."""
+        debian.install({"ccache": "ccache"})
+        return [f"CC=ccache {self.arch.triplet}-gcc",
+                f"CCACHE_DIR={CACHE}/ccache", "CCACHE_MAXSIZE=500M",
+                f"CCACHE_BASEDIR={BUILD}", "CCACHE_NOHASHDIR=1"]
+
     def modules(self, *args: str, flavour: str = "test") -> Path:
         """Build the driver and kunit/ away from the sources, with W=1."""
         folder = BUILD / self.name / flavour

@@ -25,7 +25,7 @@ class Result:
 @functools.cache
 def test_modules(kernel: Kernel) -> Path:
     kernel.build()
-    return kernel.modules("PCA95XX_TESTS=m")
+    return kernel.modules("PCA95XX_TESTS=m", *kernel.cached_compiler())
 
 
 def test_guest(kernel: Kernel, name: str) -> Guest:

@@ -4,7 +4,7 @@
 #include <linux/delay.h>
 #include <linux/module.h>
 #include <linux/of.h>
-#include <linux/slab.h>
+#include <linux/vmalloc.h>
 
 #include "sim.h"
 
@@ -300,7 +300,7 @@ struct sim_slot *sim_bus_plug(struct sim_bus *bus, const char *model, u16 addr, 
 	if (!sim_model_find(model))
 		return ERR_PTR(-ENODEV);
 
-	slot = kvzalloc(sizeof(*slot), GFP_KERNEL);
+	slot = vzalloc(sizeof(*slot));
 	if (!slot)
 		return ERR_PTR(-ENOMEM);
 
@@ -325,7 +325,7 @@ void sim_bus_clear(struct sim_bus *bus)
 	mutex_lock(&bus->lock);
 	list_for_each_entry_safe(slot, next, &bus->slots, node) {
 		list_del(&slot->node);
-		kvfree(slot);
+		vfree(slot);
 	}
 	bus->khz = 0;
 	bus->stall_odds = 0;

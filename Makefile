@@ -11,15 +11,14 @@ INSTALLER = DESTDIR='$(DESTDIR)' sh packaging/install.sh
 KBUILD = $(MAKE) -C '$(KDIR)' M='$(CURDIR)'
 
 # What kbuild cannot take in a path. Its own complaint would not say so.
-unfit = $(strip $(if $(word 2,$(1)),a space,$(findstring :,$(1))$(findstring %,$(1))))
-check_path = $(if $(call unfit,$(1)),$(error "$(1)" has $(call unfit,$(1)) in its path, \
-	which the kernel's build system cannot take: $(2)))
+UNFIT = $(if $(word 2,$(CURDIR)),a space,$(findstring :,$(CURDIR))$(findstring %,$(CURDIR)))
 
 .PHONY: modules modules_install patch clean install install-dkms uninstall deb
 .PHONY: test stress demo shell bench picture coverage lint docs
 
 modules modules_install:
-	$(call check_path,$(CURDIR),move the checkout)
+	$(if $(UNFIT),$(error "$(CURDIR)" has $(UNFIT) in its path, \
+		which the kernel's build system cannot take: move the checkout))
 	@test -f '$(KDIR)/Makefile' || { packaging/check-word-size && \
 		echo "$(KDIR) has no kernel headers: install them, or give KDIR=" >&2; exit 1; }
 	$(KBUILD) $@
@@ -29,7 +28,7 @@ patch:
 
 clean:
 	rm -rf build
-	$(if $(call unfit,$(CURDIR)),,if test -f '$(KDIR)/Makefile'; then $(KBUILD) clean; fi)
+	$(if $(UNFIT),,if test -f '$(KDIR)/Makefile'; then $(KBUILD) clean; fi)
 
 install: modules
 	@$(INSTALLER) module '$(or $(O),$(KDIR))'

@@ -2,6 +2,7 @@
 """The guest kernels, and our modules built for them."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -51,6 +52,15 @@ def source(series: str) -> Path:
                     deb / f"usr/src/linux-source-{series}.tar.xz")
             shutil.rmtree(deb)
     return tree
+
+
+def check_paths() -> None:
+    for name, path in ("PCA95XX_BUILD", BUILD), ("PCA95XX_CACHE", CACHE):
+        if found := re.search(r"[\s:%]", str(path)):
+            what = "a space" if found[0].isspace() else found[0]
+            raise Error(f'"{path}" has {what} in its path, which the '
+                        "kernel's build system cannot take: give another "
+                        f"folder in {name}")
 
 
 def follow(title: str, command: list[str], log: Path) -> None:
@@ -105,6 +115,7 @@ class Kernel:
 
     def build(self, *targets: str) -> None:
         """Build into the cache, going on from an interrupted run."""
+        check_paths()
         compiler = f"{self.arch.triplet}-gcc"
         debian.install(self.tools)
         tree = source(self.series)

@@ -23,6 +23,9 @@ MARKERS = {
     "access": [mark.extra, mark.kernels("6.12"), mark.udev, mark.files({
         "install.rst": ROOT / "Documentation/leds/leds-pca95xx/install.rst"})],
     "allocation": [mark.enough("6.12"), KMEMLEAK],
+    "busybox": [mark.enough("6.12"), mark.files({
+        "install.conf": ROOT / "packaging/leds-pca95xx.conf",
+        "busybox.conf": ROOT / "packaging/busybox.conf"})],
     "faults": [mark.enough(*ARM32)],
     "handover": [mark.enough(*ARM32)],
     "kunit-chip": [mark.host_clock],

@@ -1,29 +1,51 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# Keep of compat.h what applies to one kernel, whose LINUX_VERSION_CODE is "code":
-# code in a kernel's tree does not ask for the version. unifdef cannot do this,
-# because KERNEL_VERSION() has arguments.
+# Keep of compat.h what applies to the tree in $LINUX, whose LINUX_VERSION_CODE is
+# "code": a kernel's own drivers do not ask which kernel it is. unifdef cannot do
+# this, because the macros have arguments.
+
+function drop(branch) {
+	hidden += branch - dropped[depth]
+	dropped[depth] = branch
+	taken[depth] = taken[depth] || !branch
+}
+
+function settle(truth) {
+	settled[++depth] = 1
+	taken[depth] = 0
+	drop(!truth)
+}
 
 /^#include <linux\/version.h>/ { next }
 
 /^#if LINUX_VERSION_CODE (<|>=) KERNEL_VERSION\([0-9, ]*\)$/ {
-	split($0, number, /[(,)]/)
-	older = code < number[2] * 65536 + number[3] * 256 + number[4]
-	settled[++depth] = 1
-	hidden += dropped[depth] = older != ($3 == "<")
+	split($0, word, /[(,)]/)
+	settle((code < word[2] * 65536 + word[3] * 256 + word[4]) == ($3 == "<"))
+	next
+}
+
+/^#if __has_include\(<[^>]*>\)$/ {
+	split($0, word, /[<>]/)
+	settle((getline line <(ENVIRON["LINUX"] "/include/" word[2])) >= 0)
 	next
 }
 
 /^#if/ { settled[++depth] = 0 }
 
-/^#else/ && settled[depth] {
-	hidden += dropped[depth] ? -1 : 1
-	dropped[depth] = !dropped[depth]
+/^#elif/ && settled[depth] && !taken[depth] {
+	drop(0)
+	settled[depth] = 0
+	sub(/elif/, "if")
+}
+
+/^#el(se|if)/ && settled[depth] {
+	drop(taken[depth])
 	next
 }
 
-/^#endif/ && settled[depth--] {
-	hidden -= dropped[depth + 1]
-	next
+/^#endif/ {
+	drop(0)
+	if (settled[depth--])
+		next
 }
 
 hidden { next }

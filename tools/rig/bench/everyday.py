@@ -79,7 +79,7 @@ class Trigger(Workload):
 
     def bounds(self, recording: Recording) -> tuple[int, int]:
         start, end = self.window(recording)
-        limit, showing, tuned = 0, 0, 0
+        limit, showing, tuned = 0, 0, -1
         for when, level in self.requests(recording):
             dim = 0 < level < 255
             if start <= when < end and level != showing:

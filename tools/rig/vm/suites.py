@@ -66,7 +66,8 @@ def run_shell(guest: Guest, text: str, cases: list[str], after: str = "",
                               excerpt(found[1]) or f"status {found[2]}"))
         console = console.replace(found[0], "")
     if SPLAT.search(console) or "@@ off" not in console:
-        results.append(Result("outside the tests", excerpt(console)))
+        results.append(Result("outside the tests",
+                              "the guest failed:\n" + excerpt(console)))
     return results
 
 

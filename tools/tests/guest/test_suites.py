@@ -93,10 +93,10 @@ def booted():
 
 @mark.parametrize("suite, case", list(all_cases()))
 def test(request, booted, kernel, suite, case):
-    cases = [item.callspec.params["case"] for item in request.session.items
-             if item.function is test and item.callspec.params
-             == {**request.node.callspec.params,
-                 "case": item.callspec.params["case"]}]
+    chosen = [item.callspec.params for item in request.session.items
+              if item.function is test]
+    cases = [each["case"] for each in chosen
+             if (each["kernel"], each["suite"]) == (kernel, suite)]
     if (kernel, suite) not in booted:
         try:
             booted[kernel, suite] = boot(request.node, kernel, suite, cases)

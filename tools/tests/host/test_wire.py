@@ -3,7 +3,7 @@
 
 import unittest
 
-from rig.bench import costs, workloads
+from rig.bench import costs, everyday, interrupts, workloads
 from rig.host import Error
 from rig.trace import record, timeline, wire
 from rig.trace.wire import OFF, ON, Light, Message, Span
@@ -195,3 +195,53 @@ def test_a_packed_trace_is_no_oops():
     assert not SPLAT.search("EnYS5E1STUOopsO7UiaA7dZ7")
     assert SPLAT.search("Internal error: Oops: 5 [#1] PREEMPT SMP ARM")
     assert SPLAT.search("Internal error: : 1b [#1] PREEMPT SMP ARM")
+
+
+def recording(messages, *marks, output=""):
+    return record.Recording(output, list(messages), [
+        record.Event(time, record.MARK, text) for time, text in marks])
+
+
+def test_verdict_on_a_trigger():
+    """It asks for 0, 64, 128, 255, 255 and 128, and then starts again."""
+    load = everyday.Trigger("x", "", 0, 22, "", "tick",
+                            (0, 64, 128, 255, 255, 128))
+    marks = [(0, "x started"), (0.5, "x"), *((n, "tick") for n in range(1, 8))]
+    good = [write("15 c0 57", 2), write("05 80", 3), write("06 54", 4),
+            write("06 57", 6), write("06 55", 7)]
+
+    def faults(messages):
+        messages = [write("04 00"), *messages]
+        return load.faults(recording(messages, *marks), wire.replay(messages))
+
+    same(load.bounds(recording([], *marks)), (13, 35))
+    same(load.cost(recording(good, *marks)), 13)
+    same(faults(good), [])
+    same(faults(good[:2] + good[3:]), ["pin 0 shows 50% for level 255"] * 2)
+    same(faults(good + [write("07 54", 6.5)]), ["pin 4 is not steadily off"])
+
+
+def test_verdict_on_buttons():
+    def faults(ms, keys):
+        polls = [message for time in range(0, 10000, ms) for message in (
+            write("01", time / 1000), Message(0x60, True, b"1", time / 1000))]
+        return everyday.Buttons("x", "", 0, 0).faults(
+            recording(polls, (0, "x"), output=f"x: {keys}"), wire.Chip())
+
+    every = "8 9 10 11 12 13 14 15"
+    same(faults(20, every), [])
+    same(faults(40, every), ["nobody looked at the buttons for 40 ms"])
+    same(faults(20, "8 9"), ["the presses that were seen are [8 9]"])
+
+
+def test_interrupts_off():
+    def measure(figures):
+        run = recording([], output=f"calibration: {figures}")
+        interrupts.check_method(run)
+        return interrupts.instructions(run, "calibration")
+
+    same(measure("20700 700 1"), 10000)
+    with check.assertRaisesRegex(Error, "measured as 5000"):
+        measure("10700 700 1")
+    with check.assertRaisesRegex(Error, "no stretch"):
+        measure("0 700 0")

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Each part's encodings, against the simulated chip and the datasheets' examples. */
 
-#include "pure.h"
+#include "helpers.h"
 
 KUNIT_ARRAY_PARAM(part, pca95xx_parts, part_name);
 
@@ -141,7 +141,7 @@ static void datasheet_example(struct kunit *test)
 
 	pca95xx_wish_init(&wishes, part, 2 * pca95xx_nominal_base_ns(part), &image);
 	for (i = 0; i < part->pins; i++)
-		pca95xx_wish_claim(&wishes, BIT(i), 255);
+		pca95xx_wish_claim(&wishes, BIT(i), 0, 255, &image);
 
 	for (i = 0; i < ARRAY_SIZE(example->asks); i++) {
 		struct pca95xx_timing blink = {};
@@ -219,3 +219,7 @@ static struct kunit_case chip_cases[] = {
 static struct kunit_suite chip_suite = { .name = "pca95xx-chip", .test_cases = chip_cases };
 
 kunit_test_suite(chip_suite);
+
+MODULE_DESCRIPTION("KUnit tests for leds-pca95xx's register encodings");
+MODULE_LICENSE("GPL");
+PCA95XX_IMPORT_FOR_KUNIT;

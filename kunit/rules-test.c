@@ -1,52 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The rules of sharing one by one, with what they cost on the wire. The judge watches too. */
 
-#include "judge.h"
+#include "judge/judge.h"
 
 #define RGB	0x38	/* pins 3 to 5, which straddle two registers */
 
 static const enum pca95xx_model families[] = { PCA9552, PCA9532 };
 KUNIT_ARRAY_PARAM(family, families, model_name);
 
-/* Sixteen pins fresh from reset: an LED for each, or one for all of @group. */
-static struct judge *board(struct kunit *test, unsigned long group)
-{
-	struct judge *j = kunit_kzalloc(test, sizeof(*j), GFP_KERNEL);
-
-	KUNIT_ASSERT_NOT_NULL(test, j);
-	judge_init(j, test, *(const enum pca95xx_model *)test->param_value, NULL);
-	for (unsigned int pin = 0; pin < 16; pin++)
-		judge_claim(j, group & BIT(pin) ? group : BIT(pin), 255);
-
-	return j;
-}
-
 /* These return the bytes that the request cost. */
-static unsigned int ask(struct judge *j, struct judge_entry entry)
-{
-	j->bytes = 0;
-	j->writes = 0;
-	judge_ask(j, entry);
-	judge_sync(j);
-
-	return j->bytes;
-}
-
 static unsigned int light(struct judge *j, unsigned int pin, u8 level)
 {
-	return ask(j, (struct judge_entry){ .pins = BIT(pin), .level = { level } });
+	return judge_request(j, (struct judge_entry){ .pins = BIT(pin), .level = { level } });
 }
 
 static unsigned int blink(struct judge *j, unsigned int pin, u32 on_ms, u32 off_ms)
 {
-	return ask(j, (struct judge_entry){
+	return judge_request(j, (struct judge_entry){
 		.pins = BIT(pin), .level = { 255 }, .on_ms = on_ms, .off_ms = off_ms
 	});
 }
 
-static void wait_ms(struct judge *j, unsigned int ms)
+static unsigned long forecast(const struct judge *j)
 {
-	judge_wait(j, ms * JUDGE_MS);
+	struct pca95xx_plan plan = j->plan;
+
+	return pca95xx_plan_forecast(&plan, &j->wishes, j->now);
 }
 
 static unsigned int offloaded(const struct judge *j)
@@ -54,14 +33,14 @@ static unsigned int offloaded(const struct judge *j)
 	unsigned int pins = 0;
 
 	for (unsigned int pin = 0; pin < 16; pin++)
-		pins |= judge_in_hardware(&j->pin[pin], j->pin[pin].shape) << pin;
+		pins |= judge_in_hardware(&j->pin[pin]) << pin;
 
 	return pins;
 }
 
 static void fewest_bytes(struct kunit *test)
 {
-	struct judge *j = board(test, 0);
+	struct judge *j = judge_board(test, 0);
 
 	KUNIT_EXPECT_EQ(test, light(j, 9, 255), 3);
 	KUNIT_EXPECT_EQ(test, light(j, 9, 255), 0);
@@ -84,23 +63,36 @@ static void fewest_bytes(struct kunit *test)
 
 static void edges_share_a_write(struct kunit *test)
 {
-	struct judge *j = board(test, 0);
+	struct judge *j = judge_board(test, 0);
 
 	light(j, 1, 10);
 	light(j, 2, 20);
 	for (unsigned int pin = 0; pin < 16; pin += 3) {
 		blink(j, pin, 3000, 9000);
-		wait_ms(j, 70);
+		judge_wait(j, 70);
 	}
 
 	j->writes = 0;
-	wait_ms(j, 120000);
+	judge_wait(j, 120000);
 	KUNIT_EXPECT_EQ(test, j->writes, 20);
+}
+
+static void a_slow_blink_starts_lit(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	blink(j, 0, 2000, 60000);
+	judge_wait(j, 5000);
+	blink(j, 1, 2000, 60000);
+	judge_wait(j, 1999);
+	KUNIT_EXPECT_EQ(test, j->pin[0].shape.lit, 0);
+	KUNIT_EXPECT_EQ(test, j->pin[1].shape.lit, 256);
+	judge_wait(j, 130000);
 }
 
 static void a_level_takes_the_slower_blinks_generator(struct kunit *test)
 {
-	struct judge *j = board(test, 0);
+	struct judge *j = judge_board(test, 0);
 
 	blink(j, 0, 500, 500);
 	blink(j, 1, 250, 250);
@@ -108,28 +100,28 @@ static void a_level_takes_the_slower_blinks_generator(struct kunit *test)
 	light(j, 2, 100);
 	KUNIT_EXPECT_EQ(test, offloaded(j), 2);
 
-	wait_ms(j, 5000);
+	judge_wait(j, 5000);
 	light(j, 2, 0);
-	wait_ms(j, 1999);
+	judge_wait(j, 1999);
 	KUNIT_EXPECT_EQ(test, offloaded(j), 2);
-	wait_ms(j, 1);
+	judge_wait(j, 1);
 	KUNIT_EXPECT_EQ(test, offloaded(j), 3);
 	KUNIT_EXPECT_EQ(test, j->plan.deadline, PCA95XX_NEVER);
 }
 
 static void a_swap_waits_for_two_seconds_on_end(struct kunit *test)
 {
-	struct judge *j = board(test, 0);
+	struct judge *j = judge_board(test, 0);
 
 	blink(j, 0, 500, 500);
 	blink(j, 1, 250, 250);
 	blink(j, 2, 125, 125);
-	wait_ms(j, 1500);
+	judge_wait(j, 1500);
 	light(j, 2, 0);
 	blink(j, 2, 125, 125);
-	wait_ms(j, 1999);
+	judge_wait(j, 1999);
 	KUNIT_EXPECT_EQ(test, offloaded(j), 3);
-	wait_ms(j, 1);
+	judge_wait(j, 1);
 	KUNIT_EXPECT_EQ(test, offloaded(j), 6);
 }
 
@@ -137,13 +129,13 @@ static void a_swap_waits_for_two_seconds_on_end(struct kunit *test)
 static void passing_timings_shake_nobody(struct kunit *test)
 {
 	static const u32 times[][2] = { { 500, 500 }, { 100, 500 }, { 100, 1550 } };
-	struct judge *j = board(test, 0);
+	struct judge *j = judge_board(test, 0);
 
 	blink(j, 0, 750, 750);
 	blink(j, 1, 375, 1125);
 	for (unsigned int i = 0; i < ARRAY_SIZE(times); i++) {
 		blink(j, 2, times[i][0], times[i][1]);
-		wait_ms(j, 1500);
+		judge_wait(j, 1500);
 		KUNIT_EXPECT_EQ(test, offloaded(j), 3);
 	}
 }
@@ -151,20 +143,20 @@ static void passing_timings_shake_nobody(struct kunit *test)
 static void dimmed_heartbeat_moves_a_neighbour_once(struct kunit *test)
 {
 	static const u32 beat_ms[] = { 70, 245, 70, 875 };
-	struct judge *j = board(test, 0);
+	struct judge *j = judge_board(test, 0);
 
 	blink(j, 0, 500, 500);
 	blink(j, 1, 250, 250);
 	for (unsigned int i = 0; i < 80; i++) {
 		light(j, 2, i % 2 ? 0 : 100);
-		wait_ms(j, beat_ms[i % 4]);
+		judge_wait(j, beat_ms[i % 4]);
 		KUNIT_ASSERT_EQ(test, offloaded(j), 2);
 	}
 }
 
 static void a_third_level_borrows(struct kunit *test)
 {
-	struct judge *j = board(test, 0);
+	struct judge *j = judge_board(test, 0);
 
 	light(j, 0, 200);
 	light(j, 1, 100);
@@ -181,9 +173,9 @@ static void a_third_level_borrows(struct kunit *test)
 
 static void a_limit_outranks_never_off(struct kunit *test)
 {
-	struct judge *j = board(test, 0);
+	struct judge *j = judge_board(test, 0);
 
-	judge_claim(j, BIT(2), 50);
+	judge_claim(j, BIT(2), 0, 50);
 	light(j, 0, 200);
 	light(j, 1, 100);
 	light(j, 2, 255);
@@ -194,9 +186,9 @@ static void a_limit_outranks_never_off(struct kunit *test)
 
 static void three_channels_meet(struct kunit *test)
 {
-	struct judge *j = board(test, RGB);
+	struct judge *j = judge_board(test, RGB);
 
-	ask(j, (struct judge_entry){ .pins = RGB, .level = { 200, 20, 60 } });
+	judge_request(j, (struct judge_entry){ .pins = RGB, .level = { 200, 30, 50 } });
 	KUNIT_EXPECT_EQ(test, j->writes, 1);
 	KUNIT_EXPECT_EQ(test, j->pin[3].shape.lit, 200);
 	KUNIT_EXPECT_EQ(test, j->pin[4].shape.lit, 40);
@@ -206,10 +198,10 @@ static void three_channels_meet(struct kunit *test)
 /* Red goes out, green joins the blink and blue goes on, as their generator is taken. */
 static void an_unchanged_channel_moves_with_the_others(struct kunit *test)
 {
-	struct judge *j = board(test, RGB);
+	struct judge *j = judge_board(test, RGB);
 
 	light(j, 0, 10);
-	ask(j, (struct judge_entry){
+	judge_request(j, (struct judge_entry){
 		.pins = RGB, .level = { 255, 0, 255 }, .on_ms = 500, .off_ms = 500
 	});
 	KUNIT_EXPECT_EQ(test, offloaded(j), BIT(3) | BIT(5));
@@ -224,21 +216,21 @@ static void an_unchanged_channel_moves_with_the_others(struct kunit *test)
 
 static void the_floor_is_foreseen(struct kunit *test)
 {
-	struct judge *j = board(test, 0);
+	struct judge *j = judge_board(test, 0);
 
 	/* This one waits at the floor, but will get a generator. */
 	blink(j, 0, 500, 500);
 	light(j, 1, 100);
 	blink(j, 2, 12, 34);
-	KUNIT_EXPECT_EQ(test, pca95xx_plan_forecast(&j->plan, &j->wishes, j->now), BIT(0));
+	KUNIT_EXPECT_EQ(test, forecast(j), BIT(0));
 
 	light(j, 3, 200);
-	KUNIT_EXPECT_EQ(test, pca95xx_plan_forecast(&j->plan, &j->wishes, j->now), BIT(0) | BIT(2));
+	KUNIT_EXPECT_EQ(test, forecast(j), BIT(0) | BIT(2));
 
 	/* 20/33 or 20/34 ms, and not the 12/34 that it had in hardware. */
 	light(j, 0, 0);
 	j->writes = 0;
-	wait_ms(j, 5400);
+	judge_wait(j, 5400);
 	KUNIT_EXPECT_GE(test, j->writes, 199);
 	KUNIT_EXPECT_LE(test, j->writes, 204);
 }
@@ -246,6 +238,7 @@ static void the_floor_is_foreseen(struct kunit *test)
 static struct kunit_case rules_cases[] = {
 	KUNIT_CASE_PARAM(fewest_bytes, family_gen_params),
 	KUNIT_CASE_PARAM(edges_share_a_write, family_gen_params),
+	KUNIT_CASE_PARAM(a_slow_blink_starts_lit, family_gen_params),
 	KUNIT_CASE_PARAM(a_level_takes_the_slower_blinks_generator, family_gen_params),
 	KUNIT_CASE_PARAM(a_swap_waits_for_two_seconds_on_end, family_gen_params),
 	KUNIT_CASE_PARAM(passing_timings_shake_nobody, family_gen_params),
@@ -261,3 +254,7 @@ static struct kunit_case rules_cases[] = {
 static struct kunit_suite rules_suite = { .name = "pca95xx-rules", .test_cases = rules_cases };
 
 kunit_test_suite(rules_suite);
+
+MODULE_DESCRIPTION("KUnit tests for leds-pca95xx's sharing of generators");
+MODULE_LICENSE("GPL");
+PCA95XX_IMPORT_FOR_KUNIT;

@@ -3,7 +3,7 @@
  * Levels and times, against the datasheets' formula: a period is (PSC + 1) / clock.
  */
 
-#include "pure.h"
+#include "helpers.h"
 
 static const struct clock {
 	enum pca95xx_model model;
@@ -127,10 +127,10 @@ static void late_workers_cause_no_drift(struct kunit *test)
 {
 	struct pca95xx_timing blink = { 30, 7001 };
 	u64 start = 123456789, now = start, edge;
-	u64 epoch = pca95xx_soft_epoch(0, &blink, start);
+	u64 epoch = pca95xx_emulated_epoch(0, &blink, start);
 
 	for (unsigned int i = 0; i < 20000; i++) {
-		KUNIT_ASSERT_EQ(test, pca95xx_soft_lit(0, &blink, epoch, now, &edge), !(i % 2));
+		KUNIT_ASSERT_EQ(test, pca95xx_emulated_lit(0, &blink, epoch, now, &edge), !(i % 2));
 		now = edge + i * 997;
 	}
 	KUNIT_EXPECT_EQ(test, edge, start + 10000ULL * 7031 * NSEC_PER_MSEC);
@@ -141,9 +141,9 @@ static void longest_blink(struct kunit *test)
 	struct pca95xx_timing blink = { U32_MAX, U32_MAX };
 	u64 edge;
 
-	KUNIT_EXPECT_TRUE(test, pca95xx_soft_lit(0, &blink, 5, 6, &edge));
+	KUNIT_EXPECT_TRUE(test, pca95xx_emulated_lit(0, &blink, 5, 6, &edge));
 	KUNIT_EXPECT_EQ(test, edge, 4294967295000005ULL);
-	KUNIT_EXPECT_FALSE(test, pca95xx_soft_lit(0, &blink, 5, edge, &edge));
+	KUNIT_EXPECT_FALSE(test, pca95xx_emulated_lit(0, &blink, 5, edge, &edge));
 	KUNIT_EXPECT_EQ(test, edge, 8589934590000005ULL);
 }
 
@@ -160,3 +160,7 @@ static struct kunit_case timing_cases[] = {
 static struct kunit_suite timing_suite = { .name = "pca95xx-timing", .test_cases = timing_cases };
 
 kunit_test_suite(timing_suite);
+
+MODULE_DESCRIPTION("KUnit tests for leds-pca95xx's timings");
+MODULE_LICENSE("GPL");
+PCA95XX_IMPORT_FOR_KUNIT;

@@ -7,7 +7,7 @@
 #include <linux/sort.h>
 #include <linux/vmalloc.h>
 
-#include "optimum.h"
+#include "judge/judge.h"
 
 #define WALK_PINS	4
 #define WALK_STATES	40000
@@ -23,11 +23,13 @@ static const struct judge_entry choices[] = {
 	{ .level = { 100 }, .on_ms = 500, .off_ms = 500 },
 };
 
-/* What tells states apart. The pins share a register, so it does not matter which is which. */
+/*
+ * What tells states apart. The pins share a register, so it does not matter
+ * which is which. Of the histories that lead to one state, the first is taken.
+ */
 struct walk_key {
 	u32 pin[WALK_PINS];
 	u8 gens[4];
-	u16 dims[4];
 	u32 moves[4];
 };
 
@@ -56,8 +58,6 @@ static void walk_note(struct walk *walk)
 			     (image.reg[4] >> 2 * i & 3);
 	sort(key.pin, WALK_PINS, sizeof(u32), walk_compare, NULL);
 	memcpy(key.gens, image.reg, sizeof(key.gens));
-	for (i = 0; j->dims[i]; i++)
-		key.dims[i] = j->dims[i];
 	for (i = 0; i < 2; i++) {
 		key.moves[2 * i] = j->plan.moves[i].wave;
 		key.moves[2 * i + 1] = j->plan.moves[i].victim;
@@ -87,8 +87,7 @@ static void walk_from(struct walk *walk, const struct judge *state)
 
 		entry.pins = BIT(i % WALK_PINS);
 		*j = *state;
-		judge_ask(j, entry);
-		judge_sync(j);
+		judge_request(j, entry);
 		walk_note(walk);
 	}
 }
@@ -103,7 +102,7 @@ static void every_state(struct kunit *test)
 	KUNIT_ASSERT_NOT_NULL(test, walk);
 	judge_init(&walk->next, test, *(const enum pca95xx_model *)test->param_value, NULL);
 	for (unsigned int pin = 0; pin < WALK_PINS; pin++)
-		judge_claim(&walk->next, BIT(pin), 255);
+		judge_claim(&walk->next, BIT(pin), 0, 255);
 
 	for (walk_note(walk); walk->visited < walk->found; walk->visited++) {
 		walk_from(walk, &walk->state[walk->visited % ARRAY_SIZE(walk->state)]);
@@ -119,11 +118,19 @@ static void every_state(struct kunit *test)
 #define RANDOM_RUNS	250
 #define RANDOM_REQUESTS	100
 
+/* A trigger that keeps time itself: a heartbeat at @level, or a fade in steps of @step. */
+struct mover {
+	u16 pins;
+	int level, step;
+	unsigned int ticks;
+};
+
 /* One run's dice, and the few levels and timings that its requests draw from. */
 struct dice {
 	struct rnd_state state;
 	u8 levels[8];
 	u32 times[5][2];
+	struct mover movers[2];
 };
 
 static u32 roll(struct dice *dice, u32 sides)
@@ -131,15 +138,63 @@ static u32 roll(struct dice *dice, u32 sides)
 	return prandom_u32_state(&dice->state) % sides;
 }
 
-static void random_request(struct judge *j, struct dice *dice, unsigned int calm)
+static u16 random_led(struct judge *j, struct dice *dice)
 {
-	struct judge_entry entry = {};
-	unsigned int pin, kind = roll(dice, 8);
+	unsigned int pin;
 
 	do
 		pin = roll(dice, j->part->pins);
 	while (!(j->leds & BIT(pin)));
-	entry.pins = j->group & BIT(pin) ? j->group : BIT(pin);
+
+	return j->group & BIT(pin) ? j->group : BIT(pin);
+}
+
+/* One tick of 50 ms. A fade turns round at off and at on, and a color keeps its hue. */
+static void move(struct judge *j, struct mover *mover)
+{
+	static const u32 beats = BIT(0) | BIT(6);
+	u8 level;
+
+	if (mover->level + mover->step != clamp(mover->level + mover->step, 0, 255)) {
+		mover->level = mover->step > 0 ? 255 : 0;
+		mover->step = -mover->step;
+	} else {
+		mover->level += mover->step;
+	}
+	level = mover->step || beats & BIT(mover->ticks++ % 25) ? mover->level : 0;
+
+	judge_ask(j, (struct judge_entry){
+		.pins = mover->pins, .level = { level, level / 2, level / 5 }
+	});
+}
+
+/* Start or stop a trigger now and then, and let those that run go on for a while. */
+static void random_movers(struct judge *j, struct dice *dice)
+{
+	struct mover *mover = &dice->movers[roll(dice, 4) == 0];
+
+	if (!roll(dice, 6))
+		*mover = (struct mover){
+			.pins = roll(dice, 3) ? random_led(j, dice) : 0,
+			.level = dice->levels[roll(dice, 8)],
+			.step = roll(dice, 3) ? 1 + roll(dice, 40) : 0,
+		};
+
+	for (u32 ticks = roll(dice, 8) ? 1 : roll(dice, 60); ticks; ticks--) {
+		for (mover = dice->movers; mover < dice->movers + 2; mover++) {
+			if (!mover->pins)
+				continue;
+			move(j, mover);
+			judge_sync(j);
+		}
+		judge_wait(j, 50);
+	}
+}
+
+static void random_request(struct judge *j, struct dice *dice, unsigned int calm)
+{
+	struct judge_entry entry = { .pins = random_led(j, dice) };
+	unsigned int pin, kind = roll(dice, 8);
 
 	/* In a calm run dim levels are rare, so that blinks get to compete. */
 	for (unsigned int i = 0; i < hweight16(entry.pins); i++)
@@ -154,10 +209,12 @@ static void random_request(struct judge *j, struct dice *dice, unsigned int calm
 	judge_ask(j, entry);
 }
 
-/* A board with spare pins, limits, perhaps an RGB LED, and whatever firmware left. */
+/* A board with spare pins, limits, inverters, perhaps an RGB LED, and what firmware left. */
 static void random_board(struct judge *j, struct dice *dice, struct kunit *test, u32 seed)
 {
 	unsigned long group = roll(dice, 2) ? 7 << roll(dice, 6) : 0;
+	unsigned long inverted = roll(dice, 4) ? 0 : roll(dice, BIT(16));
+	u32 capped = roll(dice, 4) ? 16 : 3;
 	u8 regs[PCA95XX_MAX_REGS];
 
 	prandom_bytes_state(&dice->state, regs, sizeof(regs));
@@ -169,14 +226,13 @@ static void random_board(struct judge *j, struct dice *dice, struct kunit *test,
 
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
 		unsigned long pins = group & BIT(pin) ? group : BIT(pin);
-		u8 max_level = roll(dice, 16) ? 255 : 1 + roll(dice, 254);
+		u8 max_level = roll(dice, capped) ? 255 : 1 + roll(dice, 254);
 
 		if (j->leds & pins || (pin && pins != group && !roll(dice, 8)))
 			continue;
 
-		/* Claiming may queue the limit as a level, which the request then drops. */
-		judge_claim(j, pins, max_level);
-		if (max_level < 255 || pins == group)
+		judge_claim(j, pins, pins & inverted, max_level);
+		if (max_level < 255 || pins == group || roll(dice, 2))
 			judge_ask(j, (struct judge_entry){ .pins = pins });
 	}
 	judge_sync(j);
@@ -208,10 +264,12 @@ static void random_run(struct judge *j, struct kunit *test, u32 seed)
 			continue;
 
 		judge_sync(j);
-		if (roll(&dice, 32))
-			judge_wait(j, roll(&dice, 100 * JUDGE_MS));
-		else
+		if (!roll(&dice, 32))
 			judge_settle(j);
+		else if (seed % 4)
+			judge_wait(j, roll(&dice, roll(&dice, 16) ? 100 : 2500));
+		else
+			random_movers(j, &dice);
 	}
 }
 
@@ -240,3 +298,7 @@ static struct kunit_case walk_cases[] = {
 static struct kunit_suite walk_suite = { .name = "pca95xx-walk", .test_cases = walk_cases };
 
 kunit_test_suite(walk_suite);
+
+MODULE_DESCRIPTION("KUnit tests for leds-pca95xx's planner, on long walks");
+MODULE_LICENSE("GPL");
+PCA95XX_IMPORT_FOR_KUNIT;

@@ -2,9 +2,11 @@
 
 obj-$(CONFIG_LEDS_PCA95XX)	+= leds-pca95xx.o
 
-leds-pca95xx-y			:= chip.o timing.o soft.o wish.o plan.o order.o
-leds-pca95xx-y			+= regs.o engine.o node.o led.o reset.o debugfs.o core.o
-leds-pca95xx-$(CONFIG_GPIOLIB)	+= gpio.o
+leds-pca95xx-y				:= chip.o timing.o emulate.o wish.o levels.o plan.o order.o
+leds-pca95xx-y				+= regs.o engine.o board.o fwnode.o
+leds-pca95xx-y				+= led.o reset.o debugfs.o core.o
+leds-pca95xx-$(CONFIG_GPIOLIB)		+= gpio.o
+leds-pca95xx-$(CONFIG_GPIOLIB_IRQCHIP)	+= irq.o
 
 # define_trace.h includes trace.h.
 CFLAGS_engine.o			:= -I$(src)

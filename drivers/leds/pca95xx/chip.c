@@ -4,6 +4,7 @@
 #include <linux/time64.h>
 
 #include "chip.h"
+#include "compat.h"
 
 const struct pca95xx_part pca95xx_parts[PCA95XX_MODELS] = {
 	/*		  name		 pins	Hz   addresses */
@@ -17,6 +18,7 @@ const struct pca95xx_part pca95xx_parts[PCA95XX_MODELS] = {
 	[PCA9553] =	{ "pca9553",	 4,	44,  0x62, 0x63, .dimmer = false },
 	[IBM_PCA9552] =	{ "ibm-pca9552", 16,	44,  0x30, 0x37, .single_writes = true },
 };
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_parts);
 
 #define PCA95XX_SEL_MASK	3
 #define PCA95XX_SEL_GEN		2
@@ -26,51 +28,56 @@ u32 pca95xx_nominal_base_ns(const struct pca95xx_part *part)
 {
 	return DIV_ROUND_CLOSEST(NSEC_PER_SEC, part->clock_hz);
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_nominal_base_ns);
 
-static u8 pca95xx_selector_on(const struct pca95xx_part *part)
+static u8 pca95xx_selector(const struct pca95xx_part *part, enum pca95xx_source source)
 {
-	return part->dimmer ? 1 : 0;
+	if (source < PCA95XX_GENS)
+		return PCA95XX_SEL_GEN + source;
+
+	return (source == PCA95XX_SRC_ON) == part->dimmer;
+}
+
+static u8 pca95xx_get_selector(const struct pca95xx_image *image, unsigned int pin)
+{
+	return image->reg[PCA95XX_LS(pin)] >> PCA95XX_SEL_SHIFT(pin) & PCA95XX_SEL_MASK;
 }
 
 enum pca95xx_source pca95xx_get_source(const struct pca95xx_part *part,
 				       const struct pca95xx_image *image, unsigned int pin)
 {
-	u8 selector = image->reg[PCA95XX_LS(pin)] >> PCA95XX_SEL_SHIFT(pin) & PCA95XX_SEL_MASK;
+	u8 selector = pca95xx_get_selector(image, pin);
 
 	if (selector >= PCA95XX_SEL_GEN)
 		return selector - PCA95XX_SEL_GEN;
 
-	return selector == pca95xx_selector_on(part) ? PCA95XX_SRC_ON : PCA95XX_SRC_OFF;
+	return selector == part->dimmer ? PCA95XX_SRC_ON : PCA95XX_SRC_OFF;
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_get_source);
 
 void pca95xx_set_source(const struct pca95xx_part *part, struct pca95xx_image *image,
 			unsigned int pin, enum pca95xx_source source)
 {
 	u8 *reg = &image->reg[PCA95XX_LS(pin)];
-	u8 selector;
-
-	if (source == PCA95XX_SRC_ON)
-		selector = pca95xx_selector_on(part);
-	else if (source == PCA95XX_SRC_OFF)
-		selector = !pca95xx_selector_on(part);
-	else
-		selector = PCA95XX_SEL_GEN + source;
 
 	*reg &= ~(PCA95XX_SEL_MASK << PCA95XX_SEL_SHIFT(pin));
-	*reg |= selector << PCA95XX_SEL_SHIFT(pin);
+	*reg |= pca95xx_selector(part, source) << PCA95XX_SEL_SHIFT(pin);
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_set_source);
 
 unsigned long pca95xx_source_pins(const struct pca95xx_part *part,
 				  const struct pca95xx_image *image, enum pca95xx_source source)
 {
+	u8 selector = pca95xx_selector(part, source);
 	unsigned long pins = 0;
 
 	for (unsigned int pin = 0; pin < part->pins; pin++)
-		if (pca95xx_get_source(part, image, pin) == source)
+		if (pca95xx_get_selector(image, pin) == selector)
 			pins |= BIT(pin);
 
 	return pins;
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_source_pins);
 
 /* A dimmer's PWM register counts the lit time, a blinker's the dark time. */
 static unsigned int pca95xx_flip_duty(const struct pca95xx_part *part, unsigned int value)
@@ -98,6 +105,7 @@ u32 pca95xx_pin_wave(const struct pca95xx_part *part, const struct pca95xx_image
 {
 	return pca95xx_source_wave(part, image, pca95xx_get_source(part, image, pin));
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_pin_wave);
 
 /* The wave's duty must be from 1 to 255, which both families can show. */
 void pca95xx_tune(const struct pca95xx_part *part, struct pca95xx_image *image,
@@ -106,3 +114,4 @@ void pca95xx_tune(const struct pca95xx_part *part, struct pca95xx_image *image,
 	image->reg[PCA95XX_PSC(gen)] = PCA95XX_WAVE_PSC(wave);
 	image->reg[PCA95XX_PWM(gen)] = pca95xx_flip_duty(part, PCA95XX_WAVE_DUTY(wave));
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_tune);

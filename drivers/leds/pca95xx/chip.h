@@ -18,8 +18,8 @@
 
 /*
  * A wave is what a pin shows, the same on both families: a prescaler above a
- * duty, which is the lit time in 256ths of the period. A dim level has
- * prescaler 0, so its wave equals its duty. So do those of off and on.
+ * duty, which is the time that it sinks in 256ths of the period. A dim level
+ * has prescaler 0, so its wave equals its duty. So do those of off and on.
  */
 #define PCA95XX_WAVE(psc, duty)	((psc) << 16 | (duty))
 #define PCA95XX_WAVE_PSC(wave)	((wave) >> 16)

@@ -3,10 +3,25 @@
 #ifndef PCA95XX_COMPAT_H
 #define PCA95XX_COMPAT_H
 
+#include <linux/gpio/driver.h>
 #include <linux/hrtimer.h>
 #include <linux/i2c.h>
+#include <linux/interrupt.h>
+#include <linux/irq.h>
+#include <linux/leds.h>
+#include <linux/module.h>
+#include <linux/of.h>
 #include <linux/property.h>
 #include <linux/version.h>
+
+/* 6.2: exports for KUnit. Later releases of 6.1 have them too. */
+#if __has_include(<kunit/visibility.h>)
+#include <kunit/visibility.h>
+#elif IS_ENABLED(CONFIG_KUNIT)
+#define EXPORT_SYMBOL_IF_KUNIT(symbol)	EXPORT_SYMBOL_NS(symbol, EXPORTED_FOR_KUNIT_TESTING)
+#else
+#define EXPORT_SYMBOL_IF_KUNIT(symbol)
+#endif
 
 /* 6.3: .probe() loses its second argument. */
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
@@ -30,6 +45,84 @@ static inline const void *pca95xx_get_match_data(const struct i2c_client *client
 #define i2c_get_match_data pca95xx_get_match_data
 #endif
 
+/* 6.5: scoped locks. Later releases of 6.1 have them too. These are the kinds that we use. */
+#if __has_include(<linux/cleanup.h>)
+#include <linux/cleanup.h>
+#else
+struct pca95xx_guard {
+	void *lock;
+	unsigned long flags;
+	bool done;
+};
+
+static inline struct pca95xx_guard pca95xx_lock_mutex(struct mutex *lock)
+{
+	mutex_lock(lock);
+
+	return (struct pca95xx_guard){ lock };
+}
+
+static inline void pca95xx_unlock_mutex(struct pca95xx_guard *held)
+{
+	mutex_unlock(held->lock);
+}
+
+static inline struct pca95xx_guard pca95xx_lock_spinlock_irqsave(spinlock_t *lock)
+{
+	struct pca95xx_guard held = { lock };
+
+	spin_lock_irqsave(lock, held.flags);
+
+	return held;
+}
+
+static inline void pca95xx_unlock_spinlock_irqsave(struct pca95xx_guard *held)
+{
+	spin_unlock_irqrestore(held->lock, held->flags);
+}
+
+#define guard(kind) \
+	struct pca95xx_guard held __attribute__((cleanup(pca95xx_unlock_##kind))) = \
+		pca95xx_lock_##kind
+#define scoped_guard(kind, lock)	for (guard(kind)(lock); !held.done; held.done = true)
+#endif
+
+/* 6.6: a class device knows its color. */
+static inline void pca95xx_set_color(struct led_classdev *cdev, u32 color)
+{
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 6, 0)
+	cdev->color = color;
+#endif
+}
+
+/*
+ * 6.13, and 6.12's stable releases: gpiolib frees the interrupts that are still
+ * requested when a chip goes. It always has freed those of its own sysfs.
+ */
+static inline void pca95xx_free_line_irq(unsigned int irq)
+{
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)
+	struct irq_desc *desc = irq_data_to_desc(irq_get_irq_data(irq));
+	void *cookie;
+
+	for (;;) {
+		scoped_guard(mutex, &desc->request_mutex) {
+			if (!desc->action || !strcmp(desc->action->name, "gpiolib"))
+				return;
+			cookie = desc->action->dev_id;
+		}
+		free_irq(irq, cookie);
+	}
+#endif
+}
+
+/* 6.13: a symbol namespace is a string. */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)
+#define PCA95XX_IMPORT_FOR_KUNIT	MODULE_IMPORT_NS(EXPORTED_FOR_KUNIT_TESTING)
+#else
+#define PCA95XX_IMPORT_FOR_KUNIT	MODULE_IMPORT_NS("EXPORTED_FOR_KUNIT_TESTING")
+#endif
+
 /* 6.13: hrtimer_setup(). */
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)
 static inline void pca95xx_hrtimer_setup(struct hrtimer *timer,
@@ -43,7 +136,13 @@ static inline void pca95xx_hrtimer_setup(struct hrtimer *timer,
 #define hrtimer_setup pca95xx_hrtimer_setup
 #endif
 
-/* 6.17: a gpio_chip's .set() and .set_multiple() return int. */
+/* Older kernels also name /sys/class/gpio/gpioN from .names, long after the lines have them. */
+static inline void pca95xx_forget_line_names(struct gpio_chip *chip)
+{
+	chip->names = NULL;
+}
+
+/* 6.17: .set() and .set_multiple() return int, and gpiolib passes on every failure to set. */
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 17, 0)
 #define PCA95XX_SET_CAN_FAIL	false
 #define PCA95XX_SET_RESULT	void
@@ -51,5 +150,15 @@ static inline void pca95xx_hrtimer_setup(struct hrtimer *timer,
 #define PCA95XX_SET_CAN_FAIL	true
 #define PCA95XX_SET_RESULT	int
 #endif
+
+/*
+ * By 7.3, a hog that cannot be parsed fails its gpiochip, unless it is marked as
+ * dealt with. 6.12 passes over what it cannot parse, and ignores the mark.
+ */
+static inline void pca95xx_hide_hog(struct fwnode_handle *hog)
+{
+	if (is_of_node(hog))
+		of_node_set_flag(to_of_node(hog), OF_POPULATED);
+}
 
 #endif

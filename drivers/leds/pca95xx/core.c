@@ -10,19 +10,16 @@
 #include "compat.h"
 #include "pca95xx.h"
 
-/**
- * struct pca95xx - one bound chip
- * @engine: its state
- * @retain_shutdown: the pins of LEDs that go on after unbind and shutdown
- * @retain_suspended: and of those that go on during suspend
- * @debugfs: its file
- */
-struct pca95xx {
-	struct pca95xx_engine engine;
-	unsigned long retain_shutdown;
-	unsigned long retain_suspended;
-	struct dentry *debugfs;
-};
+/* Bus switches live here, and take any byte for their channel mask. */
+#define PCA95XX_FIRST_SWITCH_ADDR	0x70
+#define PCA95XX_LAST_SWITCH_ADDR	0x77
+
+static bool legacy_names;
+module_param(legacy_names, bool, 0444);
+MODULE_PARM_DESC(legacy_names, "Register as leds-pca955x and leds-pca953x, as the in-tree drivers do");
+
+/* The blinkers', and the dimmers'. */
+static const char * const pca95xx_legacy_names[] = { "leds-pca955x", "leds-pca953x" };
 
 static struct dentry *pca95xx_debugfs_dir;
 
@@ -52,11 +49,11 @@ static int pca95xx_register(struct pca95xx *chip, const struct pca95xx_board *bo
 			chip->retain_suspended |= board->node[i].pins;
 	}
 
-	ret = pca95xx_leds_register(&chip->engine, board);
+	ret = pca95xx_leds_register(chip, board);
 	if (ret)
 		return ret;
 
-	return pca95xx_gpio_register(&chip->engine, board);
+	return pca95xx_gpio_register(chip, board);
 }
 
 static int pca95xx_probe(struct i2c_client *client)
@@ -67,12 +64,22 @@ static int pca95xx_probe(struct i2c_client *client)
 	struct pca95xx *chip;
 	int ret;
 
-	if (!part)
+	if (!part || (legacy_names && dev->driver->name != pca95xx_legacy_names[part->dimmer]))
 		return -ENODEV;
+
+	if (!dev_fwnode(dev) && client->addr >= PCA95XX_FIRST_SWITCH_ADDR &&
+	    client->addr <= PCA95XX_LAST_SWITCH_ADDR)
+		return dev_err_probe(dev, -ENODEV,
+				     "a %s is at 0x%02x to 0x%02x, and this may be a bus switch\n",
+				     part->name, part->first_addr, part->last_addr);
 
 	chip = devm_kzalloc(dev, sizeof(*chip), GFP_KERNEL);
 	if (!chip)
 		return -ENOMEM;
+
+	chip->dev = dev;
+	chip->part = part;
+	chip->base_ns = pca95xx_read_base_ns(dev, part);
 	i2c_set_clientdata(client, chip);
 
 	ret = pca95xx_power_up(dev);
@@ -84,22 +91,22 @@ static int pca95xx_probe(struct i2c_client *client)
 		dev_warn(dev, "unusual address: a %s is at 0x%02x to 0x%02x\n", part->name,
 			 part->first_addr, part->last_addr);
 
-	ret = pca95xx_engine_init(&chip->engine, client, part, pca95xx_read_base_ns(dev, part));
-	if (ret)
-		return ret;
+	chip->engine = devm_pca95xx_engine_create(client, part, chip->base_ns);
+	if (IS_ERR(chip->engine))
+		return PTR_ERR(chip->engine);
 
 	board = pca95xx_board_get(client, part);
 	if (!board)
 		return -ENOMEM;
 
 	ret = pca95xx_register(chip, board);
-	pca95xx_board_put(board);
+	pca95xx_board_put(client, board);
 	if (ret)
 		return ret;
 
 	/* Nothing can fail from here on, so a failed probe has changed no LED. */
-	pca95xx_engine_start(&chip->engine);
-	chip->debugfs = pca95xx_debugfs_create(&chip->engine, pca95xx_debugfs_dir);
+	pca95xx_engine_start(chip->engine);
+	chip->debugfs = pca95xx_debugfs_create(chip, pca95xx_debugfs_dir);
 
 	return 0;
 }
@@ -108,7 +115,7 @@ static void pca95xx_shutdown(struct i2c_client *client)
 {
 	struct pca95xx *chip = i2c_get_clientdata(client);
 
-	pca95xx_engine_stop(&chip->engine, chip->retain_shutdown);
+	pca95xx_engine_stop(chip->engine, chip->retain_shutdown);
 }
 
 /* The LEDs are unregistered after this, so their triggers' parting 0 reaches no pin. */
@@ -125,7 +132,7 @@ static int pca95xx_suspend(struct device *dev)
 {
 	struct pca95xx *chip = dev_get_drvdata(dev);
 
-	pca95xx_engine_stop(&chip->engine, chip->retain_suspended);
+	pca95xx_engine_stop(chip->engine, chip->retain_suspended);
 
 	return 0;
 }
@@ -134,7 +141,7 @@ static int pca95xx_resume(struct device *dev)
 {
 	struct pca95xx *chip = dev_get_drvdata(dev);
 
-	pca95xx_engine_resume(&chip->engine);
+	pca95xx_engine_resume(chip->engine);
 
 	return 0;
 }
@@ -169,35 +176,54 @@ static const struct of_device_id pca95xx_of_ids[] = {
 };
 MODULE_DEVICE_TABLE(of, pca95xx_of_ids);
 
-static struct i2c_driver pca95xx_driver = {
-	.driver = {
-		.name = "leds-pca95xx",
-		.of_match_table = pca95xx_of_ids,
-		.pm = pm_sleep_ptr(&pca95xx_pm_ops),
+#define PCA95XX_DRIVER_NAME	"leds-pca95xx"
+
+/* The second is for legacy_names. Both match every part, and probe sorts the families. */
+static struct i2c_driver pca95xx_drivers[] = {
+	[0 ... 1] = {
+		.driver = {
+			.name = PCA95XX_DRIVER_NAME,
+			.of_match_table = pca95xx_of_ids,
+			.pm = pm_sleep_ptr(&pca95xx_pm_ops),
+		},
+		.PCA95XX_PROBE = pca95xx_probe,
+		.remove = pca95xx_remove,
+		.shutdown = pca95xx_shutdown,
+		.id_table = pca95xx_i2c_ids,
 	},
-	.PCA95XX_PROBE = pca95xx_probe,
-	.remove = pca95xx_remove,
-	.shutdown = pca95xx_shutdown,
-	.id_table = pca95xx_i2c_ids,
 };
+
+static void pca95xx_unregister(unsigned int drivers)
+{
+	while (drivers--)
+		i2c_del_driver(&pca95xx_drivers[drivers]);
+	debugfs_remove(pca95xx_debugfs_dir);
+}
 
 static int __init pca95xx_init(void)
 {
-	int ret;
+	pca95xx_debugfs_dir = debugfs_create_dir(PCA95XX_DRIVER_NAME, NULL);
 
-	pca95xx_debugfs_dir = debugfs_create_dir(pca95xx_driver.driver.name, NULL);
-	ret = i2c_add_driver(&pca95xx_driver);
-	if (ret)
-		debugfs_remove(pca95xx_debugfs_dir);
+	for (unsigned int i = 0; i < 1 + legacy_names; i++) {
+		int ret;
 
-	return ret;
+		if (legacy_names)
+			pca95xx_drivers[i].driver.name = pca95xx_legacy_names[i];
+
+		ret = i2c_add_driver(&pca95xx_drivers[i]);
+		if (ret) {
+			pca95xx_unregister(i);
+			return ret;
+		}
+	}
+
+	return 0;
 }
 module_init(pca95xx_init);
 
 static void __exit pca95xx_exit(void)
 {
-	i2c_del_driver(&pca95xx_driver);
-	debugfs_remove(pca95xx_debugfs_dir);
+	pca95xx_unregister(1 + legacy_names);
 }
 module_exit(pca95xx_exit);
 

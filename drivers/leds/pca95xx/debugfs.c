@@ -47,12 +47,12 @@ static void pca95xx_show_pin(struct seq_file *s, const struct pca95xx_view *view
 	const struct pca95xx_part *part = view->wishes.part;
 	const struct pca95xx_wish *wish = &view->wishes.pin[pin];
 	const char *by = sources[pca95xx_get_source(part, &view->shadow, pin)];
-	u32 wave = pca95xx_pin_wave(part, &view->shadow, pin);
+	u32 wave = pca95xx_polarize(&view->wishes, pin, pca95xx_pin_wave(part, &view->shadow, pin));
 	char wished[PCA95XX_TEXT_SIZE], given[PCA95XX_TEXT_SIZE];
 	const char *gets;
 
 	if (view->plan.emulated & BIT(pin)) {
-		gets = pca95xx_describe(given, view->plan.lit[pin],
+		gets = pca95xx_describe(given, view->plan.levels.given[pin],
 					max_t(u32, wish->blink.on_ms, PCA95XX_FLOOR_MS),
 					max_t(u32, wish->blink.off_ms, PCA95XX_FLOOR_MS));
 		by = "emulation";
@@ -70,11 +70,11 @@ static void pca95xx_show_pin(struct seq_file *s, const struct pca95xx_view *view
 
 static int pca95xx_state_show(struct seq_file *s, void *unused)
 {
-	const struct pca95xx_part *part;
+	struct pca95xx *chip = s->private;
+	const struct pca95xx_part *part = chip->part;
 	struct pca95xx_view view;
 
-	pca95xx_engine_view(s->private, &view);
-	part = view.wishes.part;
+	pca95xx_engine_view(chip->engine, &view);
 
 	seq_printf(s, "%s, base period %lu us%s\n", part->name, view.wishes.base_ns / NSEC_PER_USEC,
 		   view.stale ? ", not answering: this is its last known state" : "");
@@ -101,8 +101,7 @@ static int pca95xx_state_show(struct seq_file *s, void *unused)
 DEFINE_SHOW_ATTRIBUTE(pca95xx_state);
 
 /* The caller removes the file. */
-struct dentry *pca95xx_debugfs_create(struct pca95xx_engine *engine, struct dentry *parent)
+struct dentry *pca95xx_debugfs_create(struct pca95xx *chip, struct dentry *parent)
 {
-	return debugfs_create_file(dev_name(pca95xx_engine_dev(engine)), 0444, parent, engine,
-				   &pca95xx_state_fops);
+	return debugfs_create_file(dev_name(chip->dev), 0444, parent, chip, &pca95xx_state_fops);
 }

@@ -7,11 +7,14 @@
  */
 
 #include <linux/delay.h>
+#include <linux/devm-helpers.h>
 #include <linux/moduleparam.h>
+#include <linux/ratelimit.h>
 #include <linux/timekeeping.h>
 
 #include "compat.h"
 #include "engine.h"
+#include "regs.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
@@ -29,6 +32,70 @@
 static unsigned int poll_ms;
 module_param(poll_ms, uint, 0444);
 MODULE_PARM_DESC(poll_ms, "Check idle chips for lost registers this often (0: never; at least 100)");
+
+/**
+ * struct pca95xx_engine - one chip
+ * @bus_lock: serialises planning and I/O, and guards all from here to @lock
+ * @regs: the way to the chip
+ * @shadow: its registers, as last read or written
+ * @running: LEDs are written; otherwise their wishes are only recorded
+ * @stale: @shadow must be read again before it is used
+ * @doubt: the registers of a failed write, which may or may not have landed
+ * @last_read: when @shadow was last read
+ * @retry_at: the end of the pause after a failure
+ * @backoff_ms: its length, or 0 if all is well
+ * @errors: the number of transfers that failed
+ * @repairs: the number of times that the chip had lost its registers
+ * @lock: guards the three that follow; taken in any context, inside @bus_lock
+ * @wishes: what was asked
+ * @plan: how it is to be done; changed only with both locks held
+ * @verify_at: when the oldest doubt that has had no read-back wants one
+ * @work: the worker
+ * @timer: wakes it for the next edge, move, read-back or retry
+ * @ratelimit: for this chip's log lines
+ *
+ * Times are nanoseconds of CLOCK_MONOTONIC.
+ */
+struct pca95xx_engine {
+	struct mutex bus_lock;	/* outer */
+	struct pca95xx_regs regs;
+	struct pca95xx_image shadow;
+	bool running;
+	bool stale;
+	unsigned long doubt;
+	u64 last_read;
+	u64 retry_at;
+	unsigned int backoff_ms;
+	unsigned int errors;
+	unsigned int repairs;
+
+	spinlock_t lock;	/* inner; held only to record or to copy */
+	struct pca95xx_wishes wishes;
+	struct pca95xx_plan plan;
+	u64 verify_at;
+
+	struct work_struct work;
+	struct hrtimer timer;
+	struct ratelimit_state ratelimit;
+};
+
+static struct device *pca95xx_engine_dev(const struct pca95xx_engine *engine)
+{
+	return &engine->regs.client->dev;
+}
+
+static void pca95xx_verify_by(struct pca95xx_engine *engine, u64 when)
+{
+	guard(spinlock_irqsave)(&engine->lock);
+	engine->verify_at = min(engine->verify_at, when);
+}
+
+/* The next plan treats @pins as just asked for. */
+static void pca95xx_renew(struct pca95xx_engine *engine, unsigned long pins)
+{
+	guard(spinlock_irqsave)(&engine->lock);
+	engine->wishes.changed |= pins;
+}
 
 /* Called with bus_lock held, as are all that follow up to the worker. */
 static void pca95xx_failed(struct pca95xx_engine *engine, int err)
@@ -50,9 +117,8 @@ static int pca95xx_read_back(struct pca95xx_engine *engine)
 	unsigned int reg;
 	int ret;
 
-	spin_lock_irq(&engine->lock);
-	engine->verify_at = PCA95XX_NEVER;
-	spin_unlock_irq(&engine->lock);
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		engine->verify_at = PCA95XX_NEVER;
 
 	engine->last_read = ktime_get_ns();
 	ret = pca95xx_regs_read(&engine->regs, &engine->shadow);
@@ -70,31 +136,45 @@ static int pca95xx_read_back(struct pca95xx_engine *engine)
 			dev_warn(pca95xx_engine_dev(engine), "chip lost its registers, restoring\n");
 
 		/* No blink need wait for a generator that nobody has. */
-		spin_lock_irq(&engine->lock);
-		engine->wishes.changed = pca95xx_all_pins(engine->regs.part);
-		spin_unlock_irq(&engine->lock);
+		pca95xx_renew(engine, pca95xx_all_pins(engine->regs.part));
 	}
 
 	return 0;
 }
 
-static int pca95xx_reach(struct pca95xx_engine *engine, const struct pca95xx_target *target)
+static int pca95xx_write(struct pca95xx_engine *engine, const struct pca95xx_write *write)
 {
 	struct pca95xx_regs *regs = &engine->regs;
+	int ret;
+
+	/* Where one transfer cannot both set a generator and connect it, look before and after. */
+	ret = pca95xx_regs_check_gens(regs, &engine->shadow, write->relies_on);
+	if (ret)
+		return ret;
+
+	ret = pca95xx_regs_write(regs, write);
+	trace_pca95xx_write(regs, write, ret);
+	if (ret) {
+		engine->doubt = GENMASK(write->first + write->count - 1, write->first);
+		return ret;
+	}
+	memcpy(&engine->shadow.reg[write->first], &write->image.reg[write->first], write->count);
+
+	return pca95xx_regs_check_gens(regs, &engine->shadow, write->relies_on);
+}
+
+/* Returns -ESTALE if the chip turns out to have lost its registers. */
+static int pca95xx_reach(struct pca95xx_engine *engine, struct pca95xx_target *target)
+{
 	struct pca95xx_write write;
 
-	while (pca95xx_next_write(regs->part, &engine->shadow, target,
-				  pca95xx_regs_can_burst(regs), &write)) {
-		int ret = pca95xx_regs_write(regs, &write);
+	while (pca95xx_next_write(engine->regs.part, &engine->shadow, target,
+				  pca95xx_regs_can_burst(&engine->regs), &write)) {
+		int ret = pca95xx_write(engine, &write);
 
-		trace_pca95xx_write(regs, &write, ret);
-		if (ret) {
-			engine->doubt = GENMASK(write.first + write.count - 1, write.first);
+		if (ret)
 			return ret;
-		}
-
-		memcpy(&engine->shadow.reg[write.first], &write.image.reg[write.first],
-		       write.count);
+		target->rewrite &= ~GENMASK(write.first + write.count - 1, write.first);
 	}
 
 	return 0;
@@ -102,11 +182,10 @@ static int pca95xx_reach(struct pca95xx_engine *engine, const struct pca95xx_tar
 
 static u64 pca95xx_read_due(struct pca95xx_engine *engine)
 {
-	u64 due;
+	u64 due = engine->last_read + PCA95XX_VERIFY_GAP_NS;
 
-	spin_lock_irq(&engine->lock);
-	due = max(engine->verify_at, engine->last_read + PCA95XX_VERIFY_GAP_NS);
-	spin_unlock_irq(&engine->lock);
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		due = max(due, engine->verify_at);
 
 	if (poll_ms)
 		due = min(due, engine->last_read +
@@ -115,27 +194,84 @@ static u64 pca95xx_read_due(struct pca95xx_engine *engine)
 	return due;
 }
 
-static int pca95xx_sync(struct pca95xx_engine *engine)
+/* Planning takes too long for the spinlock, so it is done on copies. */
+static void pca95xx_replan(struct pca95xx_engine *engine)
 {
-	int ret;
+	struct pca95xx_plan plan = engine->plan;
+	struct pca95xx_wishes wishes;
 
-	if (engine->stale || ktime_get_ns() >= pca95xx_read_due(engine)) {
-		ret = pca95xx_read_back(engine);
-		if (ret)
-			return ret;
+	scoped_guard(spinlock_irqsave, &engine->lock) {
+		wishes = engine->wishes;
+		engine->wishes.changed = 0;
 	}
 
-	spin_lock_irq(&engine->lock);
-	pca95xx_plan_update(&engine->plan, &engine->wishes, &engine->shadow, ktime_get_ns());
-	engine->wishes.changed = 0;
-	spin_unlock_irq(&engine->lock);
+	pca95xx_plan_update(&plan, &wishes, &engine->shadow, ktime_get_ns());
+	trace_pca95xx_plan(&engine->regs, &plan);
 
-	trace_pca95xx_plan(&engine->regs, &engine->plan);
-	ret = pca95xx_reach(engine, &engine->plan.target);
-	if (ret) {
-		spin_lock_irq(&engine->lock);
-		engine->wishes.changed |= engine->plan.target.changed;
-		spin_unlock_irq(&engine->lock);
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		engine->plan = plan;
+}
+
+static int pca95xx_write_leds(struct pca95xx_engine *engine)
+{
+	struct pca95xx_target target;
+	bool writes;
+	int ret;
+
+	pca95xx_replan(engine);
+	target = engine->plan.target;
+	writes = memcmp(&target.image, &engine->shadow, sizeof(target.image));
+
+	ret = pca95xx_reach(engine, &target);
+	if (ret)
+		pca95xx_renew(engine, target.changed);
+	else if (writes && engine->plan.emulated)
+		pca95xx_verify_by(engine, ktime_get_ns() + PCA95XX_VERIFY_DELAY_NS);
+
+	return ret;
+}
+
+static int pca95xx_write_lines(struct pca95xx_engine *engine, unsigned long pins,
+			       unsigned long high)
+{
+	struct pca95xx_target target = {
+		.image = engine->shadow,
+		.capped = engine->plan.target.capped,
+	};
+	unsigned int pin;
+
+	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
+		pca95xx_set_source(engine->regs.part, &target.image, pin,
+				   high & BIT(pin) ? PCA95XX_SRC_OFF : PCA95XX_SRC_ON);
+
+		/* A chip that has lost power has let go of every line. */
+		if (!(high & BIT(pin)))
+			target.rewrite |= BIT(PCA95XX_LS(pin));
+	}
+
+	return pca95xx_reach(engine, &target);
+}
+
+static bool pca95xx_leds_waiting(struct pca95xx_engine *engine)
+{
+	guard(spinlock_irqsave)(&engine->lock);
+	return engine->wishes.changed & engine->wishes.leds;
+}
+
+/* Bring the chip up to date, and then set @lines, if there are any. */
+static int pca95xx_sync(struct pca95xx_engine *engine, unsigned long lines, unsigned long high)
+{
+	int ret = 0;
+
+	for (unsigned int try = 0; try < PCA95XX_TRIES; try++) {
+		if (ret || engine->stale || (!lines && ktime_get_ns() >= pca95xx_read_due(engine)))
+			ret = pca95xx_read_back(engine);
+		if (!ret && engine->running && (!lines || pca95xx_leds_waiting(engine)))
+			ret = pca95xx_write_leds(engine);
+		if (!ret && lines)
+			ret = pca95xx_write_lines(engine, lines, high);
+		if (ret != -ESTALE)
+			break;
 	}
 
 	return ret;
@@ -149,7 +285,7 @@ static u64 pca95xx_step(struct pca95xx_engine *engine)
 	if (engine->backoff_ms && ktime_get_ns() < engine->retry_at)
 		return engine->retry_at;
 
-	ret = pca95xx_sync(engine);
+	ret = pca95xx_sync(engine, 0, 0);
 	if (ret) {
 		engine->backoff_ms = min(2 * engine->backoff_ms, PCA95XX_BACKOFF_MAX_MS);
 		pca95xx_failed(engine, ret);
@@ -169,16 +305,12 @@ static void pca95xx_work(struct work_struct *work)
 	struct pca95xx_engine *engine = container_of(work, struct pca95xx_engine, work);
 	u64 next;
 
-	mutex_lock(&engine->bus_lock);
-	next = pca95xx_step(engine);
-
-	spin_lock_irq(&engine->lock);
-	if (engine->running && next != PCA95XX_NEVER)
-		hrtimer_start(&engine->timer, ns_to_ktime(next), HRTIMER_MODE_ABS);
-	else
+	guard(mutex)(&engine->bus_lock);
+	next = engine->running ? pca95xx_step(engine) : PCA95XX_NEVER;
+	if (next == PCA95XX_NEVER)
 		hrtimer_try_to_cancel(&engine->timer);
-	spin_unlock_irq(&engine->lock);
-	mutex_unlock(&engine->bus_lock);
+	else
+		hrtimer_start(&engine->timer, ns_to_ktime(next), HRTIMER_MODE_ABS);
 }
 
 static enum hrtimer_restart pca95xx_timer(struct hrtimer *timer)
@@ -188,71 +320,80 @@ static enum hrtimer_restart pca95xx_timer(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
-/* Called with the spinlock held, after a request or a failure. */
-static void pca95xx_kick(struct pca95xx_engine *engine, u64 now)
-{
-	engine->verify_at = min(engine->verify_at, now + PCA95XX_VERIFY_DELAY_NS);
-	if (engine->running)
-		schedule_work(&engine->work);
-}
-
 void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_request *request)
 {
-	unsigned long flags;
-	u64 now;
+	scoped_guard(spinlock_irqsave, &engine->lock) {
+		u64 now = ktime_get_ns();
 
-	spin_lock_irqsave(&engine->lock, flags);
-	now = ktime_get_ns();
-	pca95xx_wish_request(&engine->wishes, request, now);
-	pca95xx_kick(engine, now);
-	spin_unlock_irqrestore(&engine->lock, flags);
+		pca95xx_wish_request(&engine->wishes, request, now);
+		engine->verify_at = min(engine->verify_at, now + PCA95XX_VERIFY_DELAY_NS);
+	}
+
+	schedule_work(&engine->work);
 }
 
 struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned int pin)
 {
-	struct pca95xx_wish wish;
-	unsigned long flags;
+	guard(spinlock_irqsave)(&engine->lock);
+	return engine->wishes.pin[pin];
+}
 
-	spin_lock_irqsave(&engine->lock, flags);
-	wish = engine->wishes.pin[pin];
-	spin_unlock_irqrestore(&engine->lock, flags);
-
-	return wish;
+static void pca95xx_copy(struct pca95xx_engine *engine, struct pca95xx_wishes *wishes,
+			 struct pca95xx_plan *plan)
+{
+	guard(spinlock_irqsave)(&engine->lock);
+	*wishes = engine->wishes;
+	*plan = engine->plan;
 }
 
 /* The pins that will be emulated once things have settled. */
 unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine)
 {
-	unsigned long flags, pins;
+	struct pca95xx_wishes wishes;
+	struct pca95xx_plan plan;
 
-	spin_lock_irqsave(&engine->lock, flags);
-	pins = pca95xx_plan_forecast(&engine->plan, &engine->wishes, ktime_get_ns());
-	spin_unlock_irqrestore(&engine->lock, flags);
+	pca95xx_copy(engine, &wishes, &plan);
 
-	return pins;
+	return pca95xx_plan_forecast(&plan, &wishes, ktime_get_ns());
 }
 
-/* Read the chip and adopt what it shows. Nothing is written until it is started. */
-int pca95xx_engine_init(struct pca95xx_engine *engine, struct i2c_client *client,
-			const struct pca95xx_part *part, u32 base_ns)
+static int pca95xx_first_read(struct pca95xx_engine *engine)
 {
 	int ret;
 
-	ret = pca95xx_regs_init(&engine->regs, client, part);
-	if (ret)
-		return dev_err_probe(&client->dev, ret, "the adapter cannot transfer a byte\n");
-
 	while ((ret = pca95xx_regs_read(&engine->regs, &engine->shadow))) {
-		if (++engine->errors == PCA95XX_TRIES)
-			return dev_err_probe(&client->dev, ret, "no %s answers\n", part->name);
+		if (ret == -EOPNOTSUPP && !pca95xx_regs_step_down(&engine->regs))
+			continue;
+		if (ret == -EOPNOTSUPP || ++engine->errors == PCA95XX_TRIES)
+			break;
 		fsleep(PCA95XX_BACKOFF_MIN_MS * USEC_PER_MSEC);
 	}
+
+	return ret;
+}
+
+/* Read the chip and adopt what it shows. No LED is written until the engine is started. */
+struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
+						  const struct pca95xx_part *part, u32 base_ns)
+{
+	struct device *dev = &client->dev;
+	struct pca95xx_engine *engine;
+	int ret;
+
+	engine = devm_kzalloc(dev, sizeof(*engine), GFP_KERNEL);
+	if (!engine)
+		return ERR_PTR(-ENOMEM);
+
+	ret = pca95xx_regs_init(&engine->regs, client, part) ?: pca95xx_first_read(engine);
+	if (ret == -EOPNOTSUPP)
+		return ERR_PTR(dev_err_probe(dev, ret, "the adapter cannot transfer a byte\n"));
+	if (ret)
+		return ERR_PTR(dev_err_probe(dev, ret, "no %s answers\n", part->name));
 
 	/* One chip's line may switch the mux in front of another. */
 	mutex_init(&engine->bus_lock);
 	lockdep_set_subclass(&engine->bus_lock, i2c_adapter_depth(client->adapter));
 	spin_lock_init(&engine->lock);
-	INIT_WORK(&engine->work, pca95xx_work);
 	hrtimer_setup(&engine->timer, pca95xx_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	ratelimit_state_init(&engine->ratelimit, 60 * HZ, DEFAULT_RATELIMIT_BURST);
 	ratelimit_set_flags(&engine->ratelimit, RATELIMIT_MSG_ON_RELEASE);
@@ -262,49 +403,47 @@ int pca95xx_engine_init(struct pca95xx_engine *engine, struct i2c_client *client
 	engine->last_read = ktime_get_ns();
 	engine->verify_at = PCA95XX_NEVER;
 
-	return 0;
+	/* Requests queue the worker until the last LED and line have gone. */
+	ret = devm_work_autocancel(dev, &engine->work, pca95xx_work);
+
+	return ret ? ERR_PTR(ret) : engine;
 }
 
-void pca95xx_engine_claim(struct pca95xx_engine *engine, unsigned long pins, u8 max_level)
+/* Make @pins into one LED, before the engine is started. */
+void pca95xx_engine_claim(struct pca95xx_engine *engine, unsigned long pins,
+			  unsigned long inverted, u8 max_level)
 {
-	spin_lock_irq(&engine->lock);
-	pca95xx_wish_claim(&engine->wishes, pins, max_level);
-	spin_unlock_irq(&engine->lock);
+	guard(spinlock_irqsave)(&engine->lock);
+	pca95xx_wish_claim(&engine->wishes, pins, inverted, max_level, &engine->shadow);
 }
 
-/* Undo a claim, and the requests since, before the engine is started. */
+/* Undo a claim, and the requests since. */
 void pca95xx_engine_unclaim(struct pca95xx_engine *engine, unsigned long pins)
 {
-	spin_lock_irq(&engine->lock);
-	pca95xx_wish_adopt(&engine->wishes, pins, &engine->shadow);
-	spin_unlock_irq(&engine->lock);
+	guard(spinlock_irqsave)(&engine->lock);
+	pca95xx_wish_unclaim(&engine->wishes, pins, &engine->shadow);
 }
 
 /* The first attempt to write has been made when this returns. */
 void pca95xx_engine_start(struct pca95xx_engine *engine)
 {
-	spin_lock_irq(&engine->lock);
-	engine->running = true;
-	schedule_work(&engine->work);
-	spin_unlock_irq(&engine->lock);
+	scoped_guard(mutex, &engine->bus_lock)
+		engine->running = true;
 
-	flush_work(&engine->work);
+	pca95xx_work(&engine->work);
 }
 
 static int pca95xx_rest(struct pca95xx_engine *engine, unsigned long retained)
 {
-	struct pca95xx_plan plan = {};
 	struct pca95xx_wishes wishes;
+	struct pca95xx_plan plan;
 	int ret;
 
 	ret = pca95xx_read_back(engine);
 	if (ret)
 		return ret;
 
-	spin_lock_irq(&engine->lock);
-	wishes = engine->wishes;
-	spin_unlock_irq(&engine->lock);
-
+	pca95xx_copy(engine, &wishes, &plan);
 	pca95xx_wish_rest(&wishes, retained);
 	pca95xx_plan_update(&plan, &wishes, &engine->shadow, ktime_get_ns());
 	trace_pca95xx_plan(&engine->regs, &plan);
@@ -312,19 +451,15 @@ static int pca95xx_rest(struct pca95xx_engine *engine, unsigned long retained)
 	return pca95xx_reach(engine, &plan.target);
 }
 
-/* Stop the worker and turn off the LEDs that are not @retained. The wishes stay. */
+/* Stop writing LEDs, and turn off those that are not @retained. The wishes stay. */
 void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained)
 {
 	int ret;
 
-	spin_lock_irq(&engine->lock);
+	guard(mutex)(&engine->bus_lock);
 	engine->running = false;
-	spin_unlock_irq(&engine->lock);
-
 	hrtimer_cancel(&engine->timer);
-	cancel_work_sync(&engine->work);
 
-	mutex_lock(&engine->bus_lock);
 	for (unsigned int try = 1; (ret = pca95xx_rest(engine, retained)); try++) {
 		pca95xx_failed(engine, ret);
 		if (try == PCA95XX_TRIES) {
@@ -333,80 +468,70 @@ void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained)
 		}
 		fsleep(PCA95XX_BACKOFF_MIN_MS * USEC_PER_MSEC);
 	}
-	mutex_unlock(&engine->bus_lock);
 }
 
 void pca95xx_engine_resume(struct pca95xx_engine *engine)
 {
-	mutex_lock(&engine->bus_lock);
-	engine->stale = true;
-	engine->retry_at = 0;
-	mutex_unlock(&engine->bus_lock);
+	scoped_guard(mutex, &engine->bus_lock) {
+		engine->stale = true;
+		engine->retry_at = 0;
+	}
 
 	pca95xx_engine_start(engine);
 }
 
-static int pca95xx_write_lines(struct pca95xx_engine *engine, unsigned long pins,
-			       unsigned long high)
-{
-	struct pca95xx_target target = {};
-	unsigned int pin;
-
-	if (engine->stale) {
-		int ret = pca95xx_read_back(engine);
-
-		if (ret)
-			return ret;
-	}
-
-	target.image = engine->shadow;
-	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
-		pca95xx_set_source(engine->regs.part, &target.image, pin,
-				   high & BIT(pin) ? PCA95XX_SRC_OFF : PCA95XX_SRC_ON);
-
-	return pca95xx_reach(engine, &target);
-}
-
 /*
- * Set spare pins now. After a failure, the worker goes on trying if the caller
- * has to @insist, and otherwise undoes whatever part of the write has landed.
+ * Set spare pins now, after the LEDs that were asked for earlier. A caller that
+ * cannot pass on a failure has to @insist: the worker then goes on trying.
+ * Otherwise it gets the error, and the worker undoes whatever has landed.
  */
 int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsigned long high,
 			 bool insist)
 {
 	int ret;
 
-	mutex_lock(&engine->bus_lock);
-	ret = pca95xx_write_lines(engine, pins, high);
+	guard(mutex)(&engine->bus_lock);
+	ret = pca95xx_sync(engine, pins, high);
 	if (ret)
 		pca95xx_failed(engine, ret);
 
-	spin_lock_irq(&engine->lock);
-	if (!ret || insist)
-		pca95xx_wish_steady(&engine->wishes, pins, ~high);
-	pca95xx_kick(engine, ktime_get_ns());
-	spin_unlock_irq(&engine->lock);
-	mutex_unlock(&engine->bus_lock);
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		pca95xx_wish_steady(&engine->wishes, !ret || insist ? pins : 0, ~high);
+
+	pca95xx_verify_by(engine, ktime_get_ns() + PCA95XX_VERIFY_DELAY_NS);
+	schedule_work(&engine->work);
+
+	return insist ? 0 : ret;
+}
+
+static int pca95xx_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high)
+{
+	int ret = pca95xx_regs_input(&engine->regs, pins, high);
+
+	/* The chip may have been unplugged, or have come back blank already. */
+	if (ret)
+		pca95xx_failed(engine, ret);
+	else if (*high & pca95xx_source_pins(engine->regs.part, &engine->shadow, PCA95XX_SRC_ON))
+		pca95xx_verify_by(engine, 0);
+	else
+		return 0;
+
+	schedule_work(&engine->work);
 
 	return ret;
 }
 
 int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high)
 {
-	int ret;
+	guard(mutex)(&engine->bus_lock);
+	return pca95xx_sense(engine, pins, high);
+}
 
-	mutex_lock(&engine->bus_lock);
-	ret = pca95xx_regs_input(&engine->regs, pins, high);
-	if (ret) {
-		/* The chip may have been unplugged, and will then come back blank. */
-		pca95xx_failed(engine, ret);
-		spin_lock_irq(&engine->lock);
-		pca95xx_kick(engine, ktime_get_ns());
-		spin_unlock_irq(&engine->lock);
-	}
-	mutex_unlock(&engine->bus_lock);
-
-	return ret;
+/* The same for a caller that asks again and again: a stopped or dead chip is left in peace. */
+int pca95xx_engine_poll(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high)
+{
+	guard(mutex)(&engine->bus_lock);
+	return engine->running && !engine->backoff_ms ? pca95xx_sense(engine, pins, high) : -EAGAIN;
 }
 
 void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view)
@@ -414,16 +539,12 @@ void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *vie
 	/* Show the outcome of a request that was made just before. */
 	flush_work(&engine->work);
 
-	mutex_lock(&engine->bus_lock);
-	spin_lock_irq(&engine->lock);
-	view->wishes = engine->wishes;
-	spin_unlock_irq(&engine->lock);
-
-	view->plan = engine->plan;
-	view->shadow = engine->shadow;
-	view->stale = engine->stale;
-	view->bytes = engine->regs.bytes;
-	view->errors = engine->errors;
-	view->repairs = engine->repairs;
-	mutex_unlock(&engine->bus_lock);
+	scoped_guard(mutex, &engine->bus_lock) {
+		pca95xx_copy(engine, &view->wishes, &view->plan);
+		view->shadow = engine->shadow;
+		view->stale = engine->stale;
+		view->bytes = engine->regs.bytes;
+		view->errors = engine->errors;
+		view->repairs = engine->repairs;
+	}
 }

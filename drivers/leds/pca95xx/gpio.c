@@ -2,119 +2,179 @@
 /* Spare pins as open-drain lines: 0 sinks, while 1 and input are both Hi-Z. */
 
 #include <linux/gpio/driver.h>
-#include <linux/pinctrl/pinconf-generic.h>
+#include <linux/of.h>
 
 #include "compat.h"
 #include "pca95xx.h"
 
 /**
  * struct pca95xx_gpio - one chip's lines
- * @chip: the gpiochip
- * @engine: the chip
+ * @gc: the gpiochip
+ * @chip: the chip
+ * @irq: its edge events, or NULL
  * @outputs: the direction, which the chip does not know
+ * @fresh: the lines that have been given no direction since they were requested
+ * @hogged_leds: the LEDs' pins that a hog names
+ * @added: the hogs have been set
  */
 struct pca95xx_gpio {
-	struct gpio_chip chip;
-	struct pca95xx_engine *engine;
+	struct gpio_chip gc;
+	struct pca95xx *chip;
+	struct pca95xx_irq *irq;
 	unsigned long outputs;
+	unsigned long fresh;
+	unsigned long hogged_leds;
+	bool added;
 };
 
-static int pca95xx_gpio_request(struct gpio_chip *chip, unsigned int offset)
+/* A hog that failed would take the gpiochip with it. So it gets an LED's pin, but no say. */
+static int pca95xx_gpio_request(struct gpio_chip *gc, unsigned int offset)
 {
-	struct pca95xx_gpio *gpio = gpiochip_get_data(chip);
+	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
 
-	/* No lock: the LEDs' pins are settled before the gpiochip appears. */
-	return gpio->engine->wishes.leds & BIT(offset) ? -EBUSY : 0;
+	set_bit(offset, &gpio->fresh);
+
+	return gpio->chip->led_pins & ~gpio->hogged_leds & BIT(offset) ? -EBUSY : 0;
 }
 
-static int pca95xx_gpio_get_direction(struct gpio_chip *chip, unsigned int offset)
+static int pca95xx_gpio_drive(struct pca95xx_gpio *gpio, unsigned long pins, unsigned long high,
+			      bool insist)
 {
-	struct pca95xx_gpio *gpio = gpiochip_get_data(chip);
+	pins &= ~gpio->chip->led_pins;
+
+	return pins ? pca95xx_engine_drive(gpio->chip->engine, pins, high, insist) : 0;
+}
+
+static int pca95xx_gpio_get_direction(struct gpio_chip *gc, unsigned int offset)
+{
+	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
 
 	return test_bit(offset, &gpio->outputs) ? GPIO_LINE_DIRECTION_OUT : GPIO_LINE_DIRECTION_IN;
 }
 
-static int pca95xx_gpio_direction(struct gpio_chip *chip, unsigned int offset, bool output,
+/*
+ * gpiolib sets an open-drain or open-source line by changing its direction, and
+ * may drop the error. It passes on that of a line's first direction.
+ */
+static int pca95xx_gpio_direction(struct gpio_chip *gc, unsigned int offset, bool output,
 				  bool high)
 {
-	struct pca95xx_gpio *gpio = gpiochip_get_data(chip);
+	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
+	bool sets = !test_and_clear_bit(offset, &gpio->fresh) &&
+		    (gpiochip_line_is_open_drain(gc, offset) ||
+		     gpiochip_line_is_open_source(gc, offset));
 	int ret;
 
-	ret = pca95xx_engine_drive(gpio->engine, BIT(offset), high ? BIT(offset) : 0, false);
+	ret = pca95xx_gpio_drive(gpio, BIT(offset), high ? BIT(offset) : 0,
+				 (sets && !PCA95XX_SET_CAN_FAIL) || !gpio->added);
 	if (!ret)
 		assign_bit(offset, &gpio->outputs, output);
 
 	return ret;
 }
 
-static int pca95xx_gpio_direction_input(struct gpio_chip *chip, unsigned int offset)
+static int pca95xx_gpio_direction_input(struct gpio_chip *gc, unsigned int offset)
 {
-	return pca95xx_gpio_direction(chip, offset, false, true);
+	return pca95xx_gpio_direction(gc, offset, false, true);
 }
 
-static int pca95xx_gpio_direction_output(struct gpio_chip *chip, unsigned int offset, int value)
+static int pca95xx_gpio_direction_output(struct gpio_chip *gc, unsigned int offset, int value)
 {
-	return pca95xx_gpio_direction(chip, offset, true, value);
+	return pca95xx_gpio_direction(gc, offset, true, value);
 }
 
-static int pca95xx_gpio_get_multiple(struct gpio_chip *chip, unsigned long *mask,
-				     unsigned long *bits)
+static int pca95xx_gpio_get_multiple(struct gpio_chip *gc, unsigned long *mask, unsigned long *bits)
 {
-	struct pca95xx_gpio *gpio = gpiochip_get_data(chip);
+	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
 	unsigned long high;
 	int ret;
 
-	ret = pca95xx_engine_sense(gpio->engine, *mask, &high);
+	ret = pca95xx_engine_sense(gpio->chip->engine, *mask, &high);
 	if (!ret)
-		bitmap_replace(bits, bits, &high, mask, chip->ngpio);
+		bitmap_replace(bits, bits, &high, mask, gc->ngpio);
 
 	return ret;
 }
 
-static int pca95xx_gpio_get(struct gpio_chip *chip, unsigned int offset)
+static int pca95xx_gpio_get(struct gpio_chip *gc, unsigned int offset)
 {
+	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
 	unsigned long mask = BIT(offset), bits = 0;
 
-	return pca95xx_gpio_get_multiple(chip, &mask, &bits) ?: !!bits;
+	return pca95xx_irq_recall(gpio->irq, offset,
+				  pca95xx_gpio_get_multiple(gc, &mask, &bits) ?: !!bits);
 }
 
-static PCA95XX_SET_RESULT pca95xx_gpio_set_multiple(struct gpio_chip *chip, unsigned long *mask,
+/* A caller that cannot be told of a failure counts on the write. */
+static PCA95XX_SET_RESULT pca95xx_gpio_set_multiple(struct gpio_chip *gc, unsigned long *mask,
 						    unsigned long *bits)
 {
-	struct pca95xx_gpio *gpio = gpiochip_get_data(chip);
-
-	/* A caller that cannot be told of a failure counts on the write. */
-	return (PCA95XX_SET_RESULT)pca95xx_engine_drive(gpio->engine, *mask, *bits,
-							!PCA95XX_SET_CAN_FAIL);
+	return (PCA95XX_SET_RESULT)pca95xx_gpio_drive(gpiochip_get_data(gc), *mask, *bits,
+						      !PCA95XX_SET_CAN_FAIL);
 }
 
-static PCA95XX_SET_RESULT pca95xx_gpio_set(struct gpio_chip *chip, unsigned int offset, int value)
+static PCA95XX_SET_RESULT pca95xx_gpio_set(struct gpio_chip *gc, unsigned int offset, int value)
 {
 	unsigned long mask = BIT(offset), bits = value ? mask : 0;
 
-	return pca95xx_gpio_set_multiple(chip, &mask, &bits);
+	return pca95xx_gpio_set_multiple(gc, &mask, &bits);
 }
 
-static int pca95xx_gpio_set_config(struct gpio_chip *chip, unsigned int offset,
-				   unsigned long config)
+/* Returns why gpiolib cannot use a hog at all, or NULL. */
+static const char *pca95xx_gpio_read_hog(struct pca95xx *chip, struct fwnode_handle *hog,
+					 unsigned long *pins)
 {
-	/* gpiolib tests for this code, not for -EOPNOTSUPP. */
-	return pinconf_to_config_param(config) == PIN_CONFIG_DRIVE_OPEN_DRAIN ? 0 : -ENOTSUPP;
+	int count = fwnode_property_count_u32(hog, "gpios");
+	u32 cells[2 * PCA95XX_MAX_PINS];
+
+	if (is_of_node(hog) && (device_property_read_u32(chip->dev, "#gpio-cells", cells) ||
+				cells[0] != 2))
+		return "the chip lacks #gpio-cells = <2>";
+	if (count <= 0 || count % 2 || count > ARRAY_SIZE(cells) ||
+	    fwnode_property_read_u32_array(hog, "gpios", cells, count))
+		return "gpios is not a list of pins and flags";
+
+	for (int i = 0; i < count; i += 2) {
+		if (cells[i] >= chip->part->pins)
+			return "it hogs a line beyond the last pin";
+		*pins |= BIT(cells[i]);
+	}
+
+	return NULL;
 }
 
-/* A dimmer has no gpiochip unless asked, so that boards keep their numbering. */
-static bool pca95xx_gpio_wanted(struct device *dev, const struct pca95xx_part *part,
-				const struct pca95xx_board *board)
+/* Name the bad hogs, and return the LEDs' pins that gpiolib may ask for on their behalf. */
+static unsigned long pca95xx_gpio_check_hogs(struct pca95xx *chip, bool wanted)
 {
-	for (unsigned int i = 0; i < board->count; i++)
-		if (board->node[i].type == PCA95XX_NODE_GPIO)
-			return true;
+	struct fwnode_handle *hog;
+	unsigned long all = 0;
 
-	return !part->dimmer || !dev_fwnode(dev) || device_property_present(dev, "gpio-controller");
+	device_for_each_child_node(chip->dev, hog) {
+		const char *fault = "the chip is no gpio-controller";
+		unsigned long pins = 0;
+
+		if (!fwnode_property_present(hog, "gpio-hog"))
+			continue;
+
+		if (wanted)
+			fault = pca95xx_gpio_read_hog(chip, hog, &pins);
+		pins &= chip->led_pins;
+		all |= pins;
+
+		if (fault) {
+			dev_warn(chip->dev, "skipping %pfw: %s\n", hog, fault);
+			pca95xx_hide_hog(hog);
+		} else if (pins) {
+			dev_warn(chip->dev, "skipping %pfw: it hogs pin %*pbl, which is an LED's\n",
+				 hog, PCA95XX_MAX_PINS, &pins);
+		}
+	}
+
+	return all;
 }
 
 /* gpiolib lets gpio-line-names override these. */
-static int pca95xx_gpio_name_lines(struct gpio_chip *chip, const struct pca95xx_board *board)
+static int pca95xx_gpio_name_lines(struct gpio_chip *gc, const struct pca95xx_board *board)
 {
 	const char **names = NULL;
 
@@ -125,63 +185,66 @@ static int pca95xx_gpio_name_lines(struct gpio_chip *chip, const struct pca95xx_
 			continue;
 
 		if (!names)
-			names = devm_kcalloc(chip->parent, chip->ngpio, sizeof(*names), GFP_KERNEL);
+			names = devm_kcalloc(gc->parent, gc->ngpio, sizeof(*names), GFP_KERNEL);
 		if (!names)
 			return -ENOMEM;
 		names[node->first] = node->name;
 	}
 
-	chip->names = names;
+	gc->names = names;
 
 	return 0;
 }
 
-int pca95xx_gpio_register(struct pca95xx_engine *engine, const struct pca95xx_board *board)
+int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *board)
 {
-	const struct pca95xx_part *part = engine->wishes.part;
-	struct device *dev = pca95xx_engine_dev(engine);
+	/* A dimmer has no gpiochip unless asked, so that boards keep their numbering. */
+	bool wanted = board->lines || !chip->part->dimmer;
+	unsigned long hogged_leds = pca95xx_gpio_check_hogs(chip, wanted);
 	struct pca95xx_gpio *gpio;
-	struct gpio_chip *chip;
+	struct gpio_chip *gc;
 	int ret;
 
-	if (!pca95xx_gpio_wanted(dev, part, board))
+	if (!wanted)
 		return 0;
 
-	gpio = devm_kzalloc(dev, sizeof(*gpio), GFP_KERNEL);
+	gpio = devm_kzalloc(chip->dev, sizeof(*gpio), GFP_KERNEL);
 	if (!gpio)
 		return -ENOMEM;
 
-	gpio->engine = engine;
-	gpio->outputs = engine->wishes.leds;
-	for (unsigned int pin = 0; pin < part->pins; pin++)
-		if (pca95xx_engine_wish(engine, pin).duty != PCA95XX_OFF)
+	gpio->chip = chip;
+	gpio->hogged_leds = hogged_leds;
+	gpio->outputs = chip->led_pins;
+	for (unsigned int pin = 0; pin < chip->part->pins; pin++)
+		if (pca95xx_engine_wish(chip->engine, pin).duty != PCA95XX_OFF)
 			gpio->outputs |= BIT(pin);
 
-	chip = &gpio->chip;
-	chip->label = part->dimmer ? "gpio-pca9532" : "gpio-pca955x";
-	chip->parent = dev;
-	chip->owner = THIS_MODULE;
-	chip->base = -1;
-	chip->ngpio = part->pins;
-	chip->can_sleep = true;
-	chip->request = pca95xx_gpio_request;
-	chip->get_direction = pca95xx_gpio_get_direction;
-	chip->direction_input = pca95xx_gpio_direction_input;
-	chip->direction_output = pca95xx_gpio_direction_output;
-	chip->get = pca95xx_gpio_get;
-	chip->get_multiple = pca95xx_gpio_get_multiple;
-	chip->set = pca95xx_gpio_set;
-	chip->set_multiple = pca95xx_gpio_set_multiple;
-	chip->set_config = pca95xx_gpio_set_config;
+	gc = &gpio->gc;
+	gc->label = chip->part->dimmer ? "gpio-pca9532" : "gpio-pca955x";
+	gc->parent = chip->dev;
+	gc->owner = THIS_MODULE;
+	gc->base = board->gpio_base > 0 ? board->gpio_base : -1;
+	gc->ngpio = chip->part->pins;
+	gc->can_sleep = true;
+	gc->request = pca95xx_gpio_request;
+	gc->get_direction = pca95xx_gpio_get_direction;
+	gc->direction_input = pca95xx_gpio_direction_input;
+	gc->direction_output = pca95xx_gpio_direction_output;
+	gc->get = pca95xx_gpio_get;
+	gc->get_multiple = pca95xx_gpio_get_multiple;
+	gc->set = pca95xx_gpio_set;
+	gc->set_multiple = pca95xx_gpio_set_multiple;
 
-	ret = pca95xx_gpio_name_lines(chip, board);
+	ret = pca95xx_gpio_name_lines(gc, board) ?: pca95xx_irq_init(chip, gc, &gpio->irq);
 	if (ret)
 		return ret;
 
-	ret = devm_gpiochip_add_data(dev, chip, gpio);
+	ret = devm_gpiochip_add_data(chip->dev, gc, gpio);
+	if (ret)
+		return ret;
 
-	/* The lines have their names. Older kernels would also rename /sys/class/gpio/gpioN. */
-	chip->names = NULL;
+	gpio->added = true;
+	pca95xx_forget_line_names(gc);
 
-	return ret;
+	return pca95xx_irq_start(gpio->irq);
 }

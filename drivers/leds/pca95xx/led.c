@@ -11,6 +11,7 @@
 #include <linux/of.h>
 #include <linux/overflow.h>
 
+#include "compat.h"
 #include "pca95xx.h"
 
 #define PCA95XX_DEFAULT_DELAY_MS	500
@@ -24,19 +25,21 @@ struct pca95xx_delay {
 /**
  * struct pca95xx_led - one LED
  * @mc: its class device; a plain LED uses only @mc.led_cdev
- * @engine: its chip
+ * @chip: its chip
  * @on: the lit time of its blink
  * @off: the dark time
  * @pins: its pin, or its channels' pins
  * @max_level: its limit; the core may overwrite max_brightness while registering
+ * @inherited: it has a blink from before probe, which no trigger has taken over
  */
 struct pca95xx_led {
 	struct led_classdev_mc mc;
-	struct pca95xx_engine *engine;
+	struct pca95xx *chip;
 	struct pca95xx_delay on;
 	struct pca95xx_delay off;
 	u16 pins;
 	u8 max_level;
+	bool inherited;
 };
 
 /* Those of a chip that are registered. */
@@ -46,6 +49,7 @@ struct pca95xx_leds {
 };
 
 static const struct pca95xx_timing pca95xx_no_blink;
+static const char pca95xx_timer_trigger[] = "timer";
 
 static struct pca95xx_led *to_pca95xx_led(struct led_classdev *cdev)
 {
@@ -70,13 +74,37 @@ static void pca95xx_led_request(struct pca95xx_led *led, unsigned int brightness
 		request.level[sub->channel] = DIV_ROUND_CLOSEST(brightness * intensity, top);
 	}
 
-	pca95xx_engine_request(led->engine, &request);
+	pca95xx_engine_request(led->chip->engine, &request);
 }
 
+/* Returns whether the LED had an inherited blink. A timer trigger that comes later is too late. */
+static bool pca95xx_led_take_over(struct pca95xx_led *led)
+{
+	struct led_classdev *cdev = &led->mc.led_cdev;
+
+	if (!led->inherited)
+		return false;
+
+	led->inherited = false;
+	if (cdev->default_trigger == pca95xx_timer_trigger)
+		WRITE_ONCE(cdev->default_trigger, "");
+
+	return true;
+}
+
+/* Nobody can see a blink that has no trigger, so any brightness ends it. */
 static void pca95xx_brightness_set(struct led_classdev *cdev, enum led_brightness brightness)
 {
-	pca95xx_led_request(to_pca95xx_led(cdev), brightness,
-			    brightness ? NULL : &pca95xx_no_blink);
+	struct pca95xx_led *led = to_pca95xx_led(cdev);
+	bool steady = !brightness;
+
+	if (pca95xx_led_take_over(led)) {
+		cdev->blink_delay_on = 0;
+		cdev->blink_delay_off = 0;
+		steady = true;
+	}
+
+	pca95xx_led_request(led, brightness, steady ? &pca95xx_no_blink : NULL);
 }
 
 /*
@@ -98,9 +126,14 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 {
 	struct pca95xx_led *led = to_pca95xx_led(cdev);
 	unsigned int level = cdev->brightness ?: led->max_level;
-	u32 on = pca95xx_recall_delay(&led->on, delay_on, &cdev->blink_delay_on);
-	u32 off = pca95xx_recall_delay(&led->off, delay_off, &cdev->blink_delay_off);
+	u32 on, off;
 
+	/* The rounded times might be nearer to another wave, and that would take a write. */
+	if (pca95xx_led_take_over(led) && *delay_on == led->on.told && *delay_off == led->off.told)
+		return 0;
+
+	on = pca95xx_recall_delay(&led->on, delay_on, &cdev->blink_delay_on);
+	off = pca95xx_recall_delay(&led->off, delay_off, &cdev->blink_delay_off);
 	if (!on && !off) {
 		on = PCA95XX_DEFAULT_DELAY_MS;
 		off = PCA95XX_DEFAULT_DELAY_MS;
@@ -111,13 +144,13 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 	if (on && off) {
 		struct pca95xx_timing blink;
 
-		blink = pca95xx_fit_timing(led->engine->wishes.base_ns, on, off);
+		blink = pca95xx_fit_timing(led->chip->base_ns, on, off);
 		pca95xx_led_request(led, level, &blink);
 
 		on = blink.on_ms;
 		off = blink.off_ms;
 		if (min(on, off) < PCA95XX_FLOOR_MS &&
-		    pca95xx_engine_forecast(led->engine) & led->pins) {
+		    pca95xx_engine_forecast(led->chip->engine) & led->pins) {
 			on = max_t(u32, on, PCA95XX_FLOOR_MS);
 			off = max_t(u32, off, PCA95XX_FLOOR_MS);
 		}
@@ -140,8 +173,7 @@ static int pca95xx_led_init_channels(struct pca95xx_led *led, const struct pca95
 	struct mc_subled *sub;
 	unsigned int pin;
 
-	sub = devm_kcalloc(pca95xx_engine_dev(led->engine), hweight_long(pins), sizeof(*sub),
-			   GFP_KERNEL);
+	sub = devm_kcalloc(led->chip->dev, hweight_long(pins), sizeof(*sub), GFP_KERNEL);
 	if (!sub)
 		return -ENOMEM;
 
@@ -158,7 +190,7 @@ static int pca95xx_led_init_channels(struct pca95xx_led *led, const struct pca95
 
 static unsigned int pca95xx_pin_level(struct pca95xx_led *led, unsigned int pin)
 {
-	return pca95xx_duty_to_level(pca95xx_engine_wish(led->engine, pin).duty);
+	return pca95xx_duty_to_level(pca95xx_engine_wish(led->chip->engine, pin).duty);
 }
 
 /* Make the class device say what the pins already show. */
@@ -177,15 +209,39 @@ static void pca95xx_led_keep(struct pca95xx_led *led)
 		mc->subled_info[i].intensity = pca95xx_pin_level(led, mc->subled_info[i].channel);
 }
 
+/* Show a blink from before probe as the timer trigger, so that programs see it and can end it. */
+static void pca95xx_led_inherit(struct pca95xx_led *led)
+{
+	struct led_classdev *cdev = &led->mc.led_cdev;
+	unsigned long pins = led->pins;
+	unsigned int pin;
+
+	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
+		struct pca95xx_timing blink = pca95xx_engine_wish(led->chip->engine, pin).blink;
+
+		if (!blink.on_ms)
+			continue;
+
+		led->inherited = true;
+		led->on = (struct pca95xx_delay){ blink.on_ms, blink.on_ms };
+		led->off = (struct pca95xx_delay){ blink.off_ms, blink.off_ms };
+		cdev->blink_delay_on = blink.on_ms;
+		cdev->blink_delay_off = blink.off_ms;
+		cdev->default_trigger = cdev->default_trigger ?: pca95xx_timer_trigger;
+		return;
+	}
+}
+
 static int pca95xx_led_add(struct pca95xx_led *led, const struct pca95xx_node *node)
 {
 	struct led_init_data init_data = { .fwnode = node->fwnode }, *init = &init_data;
-	struct device *dev = pca95xx_engine_dev(led->engine);
+	struct device *dev = led->chip->dev;
 	struct led_classdev *cdev = &led->mc.led_cdev;
+	const char *trigger = cdev->default_trigger;
 	char number[4];
 	int ret;
 
-	if (!led->engine->wishes.part->dimmer)
+	if (!led->chip->part->dimmer)
 		init_data.devicename = PCA95XX_BLINKER_PREFIX;
 
 	/* The core's last resort is the node's name, but only in a device tree. */
@@ -195,9 +251,13 @@ static int pca95xx_led_add(struct pca95xx_led *led, const struct pca95xx_node *n
 		init_data.default_label = number;
 	}
 
-	/* Given a node, the core insists on composing the name. So it gets the node later. */
+	/*
+	 * Given a node, the core insists on composing the name. So it gets the
+	 * node later, and only then the trigger, which may look into the node.
+	 */
 	if (node->name) {
 		cdev->name = node->name;
+		cdev->default_trigger = NULL;
 		init = NULL;
 	}
 
@@ -211,7 +271,7 @@ static int pca95xx_led_add(struct pca95xx_led *led, const struct pca95xx_node *n
 	cdev->max_brightness = led->max_level;
 	if (node->name) {
 		device_set_node(cdev->dev, node->fwnode);
-		cdev->default_trigger = node->trigger;
+		cdev->default_trigger = trigger;
 		led_trigger_set_default(cdev);
 	}
 
@@ -222,22 +282,28 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 				const struct pca95xx_node *node)
 {
 	struct led_classdev *cdev = &led->mc.led_cdev;
+	struct pca95xx_timing blink = {};
 
 	led->pins = node->pins;
 	led->max_level = node->max_level;
 	cdev->max_brightness = node->max_level;
 	cdev->brightness_set = pca95xx_brightness_set;
 	cdev->blink_set = pca95xx_blink_set;
+	cdev->default_trigger = node->trigger;
+	pca95xx_set_color(cdev, node->color);
 
 	if (node->multicolor && pca95xx_led_init_channels(led, board))
 		return -ENOMEM;
 
-	pca95xx_engine_claim(led->engine, led->pins, led->max_level);
-	if (node->state == PCA95XX_STATE_KEEP)
+	if (node->blink)
+		blink = pca95xx_wave_timing(led->chip->base_ns, node->blink);
+
+	pca95xx_engine_claim(led->chip->engine, led->pins, node->inverted, led->max_level);
+	if (node->keep)
 		pca95xx_led_keep(led);
 	else
-		pca95xx_led_request(led, node->state == PCA95XX_STATE_ON ? PCA95XX_FULL : 0,
-				    &pca95xx_no_blink);
+		pca95xx_led_request(led, node->level, &blink);
+	pca95xx_led_inherit(led);
 
 	return pca95xx_led_add(led, node);
 }
@@ -253,16 +319,25 @@ static void pca95xx_leds_close(void *data)
 	for (unsigned int i = 0; i < leds->count; i++) {
 		struct led_classdev *cdev = &leds->led[i].mc.led_cdev;
 
-		mutex_lock(&cdev->led_access);
-		led_sysfs_disable(cdev);
-		mutex_unlock(&cdev->led_access);
+		scoped_guard(mutex, &cdev->led_access)
+			led_sysfs_disable(cdev);
 	}
 }
 
-int pca95xx_leds_register(struct pca95xx_engine *engine, const struct pca95xx_board *board)
+/* The name in sysfs of the LED that has @pin, or NULL. */
+const char *pca95xx_led_name(const struct pca95xx *chip, unsigned int pin)
+{
+	for (unsigned int i = 0; i < chip->leds->count; i++)
+		if (chip->leds->led[i].pins & BIT(pin))
+			return dev_name(chip->leds->led[i].mc.led_cdev.dev);
+
+	return NULL;
+}
+
+int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *board)
 {
 	const struct pca95xx_node *node, *end = board->node + board->count;
-	struct device *dev = pca95xx_engine_dev(engine);
+	struct device *dev = chip->dev;
 	struct pca95xx_leds *leds;
 	unsigned int count = 0;
 
@@ -280,7 +355,7 @@ int pca95xx_leds_register(struct pca95xx_engine *engine, const struct pca95xx_bo
 		if (node->type != PCA95XX_NODE_LED)
 			continue;
 
-		led->engine = engine;
+		led->chip = chip;
 		ret = pca95xx_led_register(led, board, node);
 		if (ret == -ENOMEM) {
 			pca95xx_leds_close(leds);
@@ -289,13 +364,16 @@ int pca95xx_leds_register(struct pca95xx_engine *engine, const struct pca95xx_bo
 		if (ret) {
 			dev_warn(dev, "skipping %pfw: the LED core refused it, error %d\n",
 				 node->fwnode, ret);
-			pca95xx_engine_unclaim(engine, node->pins);
+			pca95xx_engine_unclaim(chip->engine, node->pins);
 			memset(led, 0, sizeof(*led));
 			continue;
 		}
 
 		leds->count++;
+		chip->led_pins |= node->pins;
 	}
+
+	chip->leds = leds;
 
 	return devm_add_action_or_reset(dev, pca95xx_leds_close, leds);
 }

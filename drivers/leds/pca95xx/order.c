@@ -6,11 +6,16 @@
  * them. So pins leave a generator before it changes, and join it afterwards.
  * The second comes free, because the generators' registers precede the
  * selectors. The first takes a step of its own.
+ *
+ * The chip may have lost power since the last write, which leaves its
+ * generators at half duty. So a write that connects an LED with a limit to a
+ * generator sets that generator too.
  */
 
 #include <linux/bitmap.h>
 #include <linux/string.h>
 
+#include "compat.h"
 #include "order.h"
 
 /* What a further write costs: the address and the control byte. */
@@ -75,7 +80,8 @@ static bool pca95xx_clear_way(const struct pca95xx_part *part, const struct pca9
 		 */
 		pins &= target->at_risk;
 		for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
-			pca95xx_set_source(part, step, pin, PCA95XX_SRC_OFF);
+			pca95xx_set_source(part, step, pin, target->inverted & BIT(pin) ?
+					   PCA95XX_SRC_ON : PCA95XX_SRC_OFF);
 
 		return pins;
 	}
@@ -101,6 +107,21 @@ static bool pca95xx_bridge(unsigned int last, unsigned int next)
 	return gap < PCA95XX_WRITE_OVERHEAD || last >= PCA95XX_LS(0);
 }
 
+/* The generators to which writing @regs of @image connects a capped pin. */
+static unsigned long pca95xx_relies_on(const struct pca95xx_part *part,
+				       const struct pca95xx_target *target,
+				       const struct pca95xx_image *image, unsigned long regs)
+{
+	unsigned long gens = 0;
+	unsigned int pin;
+
+	for_each_set_bit(pin, &target->capped, PCA95XX_MAX_PINS)
+		if (regs & BIT(PCA95XX_LS(pin)))
+			gens |= BIT(pca95xx_get_source(part, image, pin));
+
+	return gens & GENMASK(PCA95XX_GENS - 1, 0);
+}
+
 /**
  * pca95xx_next_write() - find the next write on the way to a target
  * @part: the kind of chip
@@ -109,14 +130,15 @@ static bool pca95xx_bridge(unsigned int last, unsigned int next)
  * @bursts: whether a write may hold several registers
  * @write: the result
  *
- * Return: false if @shadow is the target.
+ * Return: false if @shadow is the target, and nothing is left to rewrite.
  */
 bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_image *shadow,
 			const struct pca95xx_target *target, bool bursts,
 			struct pca95xx_write *write)
 {
 	unsigned long pins = pca95xx_in_the_way(part, shadow, target);
-	unsigned int last = 0;
+	unsigned long due = target->rewrite, gens;
+	unsigned int first, last;
 	bool whole = false;
 
 	if (!pins || !pca95xx_clear_way(part, shadow, target, pins, &write->image)) {
@@ -124,19 +146,33 @@ bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_im
 		whole = target->together;
 	}
 
-	write->count = 0;
-	for (unsigned int reg = 0; reg < PCA95XX_MAX_REGS; reg++) {
-		if (write->image.reg[reg] == shadow->reg[reg])
-			continue;
+	for (unsigned int reg = 0; reg < PCA95XX_MAX_REGS; reg++)
+		if (write->image.reg[reg] != shadow->reg[reg])
+			due |= BIT(reg);
+	if (!due)
+		return false;
 
-		if (!write->count)
-			write->first = reg;
-		else if (!bursts || !(whole || pca95xx_bridge(last, reg)))
-			break;
-
-		last = reg;
-		write->count = reg - write->first + 1;
+	first = __ffs(due);
+	last = bursts ? __fls(due) : first;
+	if (bursts && !whole && !pca95xx_relies_on(part, target, &write->image, due)) {
+		last = first;
+		for (unsigned int reg = first + 1; due >> reg; reg++)
+			if (due & BIT(reg) && pca95xx_bridge(last, reg))
+				last = reg;
 	}
 
-	return write->count;
+	gens = pca95xx_relies_on(part, target, &write->image, GENMASK(last, first));
+	if (bursts && gens) {
+		/* The write now passes through all the selectors before its own. */
+		gens = pca95xx_relies_on(part, target, &write->image, GENMASK(last, 0));
+		first = min_t(unsigned int, first, PCA95XX_PSC(__ffs(gens)));
+		gens = 0;
+	}
+
+	write->first = first;
+	write->count = last - first + 1;
+	write->relies_on = gens;
+
+	return true;
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_next_write);

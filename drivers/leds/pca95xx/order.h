@@ -10,20 +10,33 @@
  * @image: the registers at the end
  * @changed: the pins that were asked to change; the others are bystanders
  * @together: those of them that must change in a single write
- * @at_risk: the pins that would exceed their limit if they stayed where they are
+ * @capped: the pins of LEDs with a limit
+ * @at_risk: those of them that would exceed it if they stayed where they are
+ * @inverted: the pins whose LED is dark while they sink
+ * @rewrite: the registers to write even if the chip should have them already
  */
 struct pca95xx_target {
 	struct pca95xx_image image;
 	unsigned long changed;
 	unsigned long together;
+	unsigned long capped;
 	unsigned long at_risk;
+	unsigned long inverted;
+	unsigned long rewrite;
 };
 
-/* Write @count registers of @image, from index @first on. */
+/**
+ * struct pca95xx_write - one transfer
+ * @image: the registers afterwards
+ * @first: the index of the first to write
+ * @count: how many
+ * @relies_on: the generators that it connects a capped pin to, and does not set
+ */
 struct pca95xx_write {
 	struct pca95xx_image image;
 	unsigned int first;
 	unsigned int count;
+	unsigned long relies_on;
 };
 
 bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_image *shadow,

@@ -1,24 +1,73 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the core needs from the subsystems' files. All that they set up is device-managed. */
+/* What the core and the subsystems' files share. All that they set up is device-managed. */
 #ifndef PCA95XX_H
 #define PCA95XX_H
 
+#include "board.h"
 #include "engine.h"
-#include "node.h"
 
-int pca95xx_leds_register(struct pca95xx_engine *engine, const struct pca95xx_board *board);
+struct gpio_chip;
+struct pca95xx_irq;
+struct pca95xx_leds;
+
+/**
+ * struct pca95xx - one bound chip; nothing here changes after probe
+ * @dev: its device
+ * @part: its kind
+ * @base_ns: its generators' period at prescaler 0
+ * @engine: its state
+ * @leds: its LEDs
+ * @led_pins: their pins; the others are spare
+ * @retain_shutdown: the pins of LEDs that go on after unbind and shutdown
+ * @retain_suspended: and of those that go on during suspend
+ * @debugfs: its file
+ */
+struct pca95xx {
+	struct device *dev;
+	const struct pca95xx_part *part;
+	u32 base_ns;
+	struct pca95xx_engine *engine;
+	struct pca95xx_leds *leds;
+	unsigned long led_pins;
+	unsigned long retain_shutdown;
+	unsigned long retain_suspended;
+	struct dentry *debugfs;
+};
+
+int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *board);
+const char *pca95xx_led_name(const struct pca95xx *chip, unsigned int pin);
 int pca95xx_reset_release(struct device *dev);
+struct dentry *pca95xx_debugfs_create(struct pca95xx *chip, struct dentry *parent);
 
 #ifdef CONFIG_GPIOLIB
-int pca95xx_gpio_register(struct pca95xx_engine *engine, const struct pca95xx_board *board);
+int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *board);
 #else
-static inline int pca95xx_gpio_register(struct pca95xx_engine *engine,
-					const struct pca95xx_board *board)
+static inline int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *board)
 {
 	return 0;
 }
 #endif
 
-struct dentry *pca95xx_debugfs_create(struct pca95xx_engine *engine, struct dentry *parent);
+#ifdef CONFIG_GPIOLIB_IRQCHIP
+int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc, struct pca95xx_irq **irq);
+int pca95xx_irq_start(struct pca95xx_irq *irq);
+int pca95xx_irq_recall(struct pca95xx_irq *irq, unsigned int pin, int level);
+#else
+static inline int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc,
+				   struct pca95xx_irq **irq)
+{
+	return 0;
+}
+
+static inline int pca95xx_irq_start(struct pca95xx_irq *irq)
+{
+	return 0;
+}
+
+static inline int pca95xx_irq_recall(struct pca95xx_irq *irq, unsigned int pin, int level)
+{
+	return level;
+}
+#endif
 
 #endif

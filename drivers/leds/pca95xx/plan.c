@@ -3,16 +3,17 @@
  * From wishes to a register image: who gets the two generators.
  *
  * In order of precedence, they go to spare pins that firmware left on one, to
- * the oldest dim levels, and to the blinks with the most edges. Further dim
- * levels borrow, and further blinks are emulated.
+ * the dim levels that levels.c has chosen, and to the blinks with the most
+ * edges. Further blinks are emulated.
  */
 
 #include <linux/bitmap.h>
 #include <linux/string.h>
 #include <linux/time64.h>
 
+#include "compat.h"
+#include "emulate.h"
 #include "plan.h"
-#include "soft.h"
 
 /* A move that only saves traffic waits this long, so that passing states shake nobody. */
 #define PCA95XX_SETTLE_NS	(2ULL * NSEC_PER_SEC)
@@ -29,6 +30,8 @@ enum pca95xx_role {
  * @wishes: what is asked
  * @image: the registers so far; the selectors are the last to change
  * @want: for each pin, the wave that it could take from a generator, or 0
+ * @wanting: the pins with such a wave
+ * @fixed: those of them whose wave cannot be emulated
  * @wave: for each generator, what it gives
  * @role: and why
  */
@@ -36,25 +39,50 @@ struct pca95xx_draft {
 	const struct pca95xx_wishes *wishes;
 	struct pca95xx_image image;
 	u32 want[PCA95XX_MAX_PINS];
+	unsigned long wanting;
+	unsigned long fixed;
 	u32 wave[PCA95XX_GENS];
 	enum pca95xx_role role[PCA95XX_GENS];
 };
 
-static u32 pca95xx_wanted_wave(const struct pca95xx_wishes *wishes, unsigned int pin)
+/*
+ * A generator blinks at full brightness only, and an LED's channels blink
+ * together, which opposite polarities could not.
+ */
+static bool pca95xx_can_offload(const struct pca95xx_wishes *wishes, unsigned long pins)
 {
-	const struct pca95xx_wish *wish = &wishes->pin[pin];
+	unsigned int pin;
 
-	if (wish->duty != PCA95XX_ON)
-		return wish->duty;
+	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
+		if (pca95xx_is_dim(wishes->pin[pin].duty))
+			return false;
 
-	return wishes->dimmed & BIT(pin) ? 0 : wish->blink.wave;
+	return !(pins & wishes->inverted) || !(pins & ~wishes->inverted);
+}
+
+static void pca95xx_want(struct pca95xx_draft *draft, unsigned int pin, u16 level)
+{
+	const struct pca95xx_wishes *wishes = draft->wishes;
+	u32 wave = pca95xx_is_dim(level) ? level : 0;
+
+	if (level == PCA95XX_ON && wishes->pin[pin].blink.wave &&
+	    pca95xx_can_offload(wishes, wishes->channels[pin]))
+		wave = wishes->pin[pin].blink.wave;
+
+	if (!wave)
+		return;
+
+	draft->want[pin] = pca95xx_polarize(wishes, pin, wave);
+	draft->wanting |= BIT(pin);
+	if (level != PCA95XX_ON || !(wishes->leds & BIT(pin)))
+		draft->fixed |= BIT(pin);
 }
 
 static unsigned long pca95xx_wanted_by(const struct pca95xx_draft *draft, u32 wave)
 {
 	unsigned long pins = 0;
 
-	for (unsigned int pin = 0; wave && pin < draft->wishes->part->pins; pin++)
+	for (unsigned int pin = 0; wave && draft->wanting >> pin; pin++)
 		if (draft->want[pin] == wave)
 			pins |= BIT(pin);
 
@@ -79,10 +107,10 @@ static int pca95xx_find_gen(const struct pca95xx_draft *draft, u32 wave)
 /* Whether @a costs more to emulate than @b or, at the floor, loses more by it. */
 static bool pca95xx_faster(const struct pca95xx_draft *draft, u32 a, u32 b)
 {
-	u64 period_a = pca95xx_soft_period(draft->wishes->base_ns,
-					   &(struct pca95xx_timing){ .wave = a });
-	u64 period_b = pca95xx_soft_period(draft->wishes->base_ns,
-					   &(struct pca95xx_timing){ .wave = b });
+	u64 period_a = pca95xx_emulated_period(draft->wishes->base_ns,
+					       &(struct pca95xx_timing){ .wave = a });
+	u64 period_b = pca95xx_emulated_period(draft->wishes->base_ns,
+					       &(struct pca95xx_timing){ .wave = b });
 
 	if (period_a != period_b)
 		return period_a < period_b;
@@ -137,37 +165,46 @@ static void pca95xx_keep_gens(struct pca95xx_draft *draft)
 	}
 }
 
-static void pca95xx_add_fixed(u32 *fixed, u32 wave)
+/* The generators that spare pins' blinks leave for dim levels. */
+static unsigned int pca95xx_count_slots(const struct pca95xx_wishes *wishes)
 {
-	if (!fixed[0])
-		fixed[0] = wave;
-	else if (!fixed[1] && wave != fixed[0])
-		fixed[1] = wave;
+	unsigned int taken = 0, pin;
+	u32 seen = 0;
+
+	for_each_clear_bit(pin, &wishes->leds, wishes->part->pins) {
+		u32 wave = wishes->pin[pin].blink.wave;
+
+		if (wave && wave != seen) {
+			taken++;
+			seen = wave;
+		}
+	}
+
+	return PCA95XX_GENS - min(taken, (unsigned int)PCA95XX_GENS);
 }
 
-/* Serve the waves that cannot be emulated. */
+/* Serve the waves that cannot be emulated. There are never too many. */
 static void pca95xx_place_fixed(struct pca95xx_draft *draft)
 {
-	const struct pca95xx_wishes *wishes = draft->wishes;
-	u32 fixed[PCA95XX_GENS] = {};
-	unsigned int i;
+	unsigned long homeless = 0;
+	unsigned int pin;
 
-	for_each_clear_bit(i, &wishes->leds, wishes->part->pins)
-		pca95xx_add_fixed(fixed, draft->want[i]);
-	for (i = 0; i < PCA95XX_MAX_PINS; i++)
-		pca95xx_add_fixed(fixed, wishes->dims[i]);
-
-	for (i = 0; i < PCA95XX_GENS; i++) {
-		int gen = pca95xx_find_gen(draft, fixed[i]);
+	for_each_set_bit(pin, &draft->fixed, PCA95XX_MAX_PINS) {
+		int gen = pca95xx_find_gen(draft, draft->want[pin]);
 
 		if (gen >= 0)
 			draft->role[gen] = PCA95XX_FIXED;
+		else
+			homeless |= BIT(pin);
 	}
 
-	for (i = 0; i < PCA95XX_GENS; i++)
-		if (fixed[i] && pca95xx_find_gen(draft, fixed[i]) < 0)
-			pca95xx_take_gen(draft, pca95xx_weaker_gen(draft, fixed[i]), fixed[i],
+	for_each_set_bit(pin, &homeless, PCA95XX_MAX_PINS) {
+		u32 wave = draft->want[pin];
+
+		if (pca95xx_find_gen(draft, wave) < 0)
+			pca95xx_take_gen(draft, pca95xx_weaker_gen(draft, wave), wave,
 					 PCA95XX_FIXED);
+	}
 }
 
 /* The fastest wave that one of @pins wants and no generator serves, or 0. */
@@ -176,10 +213,11 @@ static u32 pca95xx_fastest_waiting(const struct pca95xx_draft *draft, unsigned l
 	unsigned int pin;
 	u32 best = 0;
 
+	pins &= draft->wanting;
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
 		u32 wave = draft->want[pin];
 
-		if (wave && pca95xx_find_gen(draft, wave) < 0 &&
+		if (pca95xx_find_gen(draft, wave) < 0 &&
 		    (!best || pca95xx_faster(draft, wave, best)))
 			best = wave;
 	}
@@ -247,46 +285,28 @@ static void pca95xx_place_waiting_blinks(struct pca95xx_draft *draft, struct pca
 	memcpy(plan->moves, moves, sizeof(moves));
 }
 
-/* The nearest that a pin can get to its level. The limit outranks "never off". */
-static u32 pca95xx_nearest_level(const struct pca95xx_draft *draft,
-				 const struct pca95xx_wish *wish)
-{
-	int low = min(draft->wave[0], draft->wave[1]);
-	int high = max(draft->wave[0], draft->wave[1]);
-
-	if (!pca95xx_is_dim(wish->duty) || pca95xx_find_gen(draft, wish->duty) >= 0)
-		return wish->duty;
-
-	/* Both generators are fixed, so each gives a level or a spare pin's blink. */
-	if (high <= wish->limit && abs(high - wish->duty) < abs(low - wish->duty))
-		return high;
-	if (low <= wish->limit)
-		return low;
-
-	return wish->limit == PCA95XX_ON ? PCA95XX_ON : PCA95XX_OFF;
-}
-
+/* The wave for a pin, as the pin has it. */
 static u32 pca95xx_wave_now(const struct pca95xx_draft *draft, struct pca95xx_plan *plan,
 			    unsigned int pin, u64 now)
 {
 	const struct pca95xx_wishes *wishes = draft->wishes;
 	const struct pca95xx_wish *wish = &wishes->pin[pin];
-	u32 level = pca95xx_nearest_level(draft, wish);
+	u32 level = plan->levels.given[pin];
 	u64 next_edge;
-	bool lit;
 
-	plan->lit[pin] = level;
 	if (!wish->blink.on_ms || level == PCA95XX_OFF)
-		return level;
+		return pca95xx_polarize(wishes, pin, level);
 
-	if (wish->duty == PCA95XX_ON && pca95xx_find_gen(draft, draft->want[pin]) >= 0)
+	if (level == PCA95XX_ON && pca95xx_find_gen(draft, draft->want[pin]) >= 0)
 		return draft->want[pin];
 
+	if (!pca95xx_emulated_lit(wishes->base_ns, &wish->blink, wish->epoch, now, &next_edge) &&
+	    !wishes->resting)
+		level = PCA95XX_OFF;
 	plan->emulated |= BIT(pin);
-	lit = pca95xx_soft_lit(wishes->base_ns, &wish->blink, wish->epoch, now, &next_edge);
 	plan->deadline = min(plan->deadline, next_edge);
 
-	return lit || wishes->resting ? level : PCA95XX_OFF;
+	return pca95xx_polarize(wishes, pin, level);
 }
 
 static void pca95xx_connect_pin(struct pca95xx_draft *draft, unsigned int pin, u32 wave)
@@ -316,28 +336,33 @@ static void pca95xx_plan(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 
 	*target = (struct pca95xx_target){
 		.changed = changed,
-		.together = changed & wishes->grouped,
+		.capped = wishes->capped,
+		.inverted = wishes->inverted,
 	};
 	plan->emulated = 0;
-	plan->deadline = PCA95XX_NEVER;
+	plan->deadline = pca95xx_levels_update(&plan->levels, wishes, pca95xx_count_slots(wishes),
+					       now);
 
-	for (pin = 0; pin < wishes->part->pins; pin++)
-		draft.want[pin] = pca95xx_wanted_wave(wishes, pin);
+	for (pin = 0; pin < wishes->part->pins; pin++) {
+		pca95xx_want(&draft, pin, plan->levels.given[pin]);
+		target->together |= changed & BIT(pin) ? wishes->channels[pin] & ~BIT(pin) : 0;
+	}
 
 	pca95xx_keep_gens(&draft);
 	pca95xx_place_fixed(&draft);
 	pca95xx_place_new_blinks(&draft, changed);
 	pca95xx_place_waiting_blinks(&draft, plan, now);
 
-	for (pin = 0; pin < wishes->part->pins; pin++) {
-		unsigned int limit = wishes->pin[pin].limit;
+	/* A blink's wave is above every limit, as its peaks are. */
+	for_each_set_bit(pin, &wishes->capped, PCA95XX_MAX_PINS) {
+		u32 wave = pca95xx_pin_wave(wishes->part, &draft.image, pin);
 
-		/* A blink's wave is above every limit, as its peaks are. */
-		if (limit < PCA95XX_ON && pca95xx_pin_wave(wishes->part, &draft.image, pin) > limit)
+		if (pca95xx_polarize(wishes, pin, wave) > wishes->pin[pin].limit)
 			target->at_risk |= BIT(pin);
-
-		pca95xx_connect_pin(&draft, pin, pca95xx_wave_now(&draft, plan, pin, now));
 	}
+
+	for (pin = 0; pin < wishes->part->pins; pin++)
+		pca95xx_connect_pin(&draft, pin, pca95xx_wave_now(&draft, plan, pin, now));
 
 	target->image = draft.image;
 }
@@ -348,15 +373,15 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 {
 	pca95xx_plan(plan, wishes, shadow, wishes->changed, now);
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_update);
 
-/* The pins that will be emulated once things have settled, if no wish changes. */
-unsigned long pca95xx_plan_forecast(const struct pca95xx_plan *plan,
-				    const struct pca95xx_wishes *wishes, u64 now)
+/* The pins that will be emulated once things have settled, if no wish changes. Spoils @plan. */
+unsigned long pca95xx_plan_forecast(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
+				    u64 now)
 {
-	struct pca95xx_plan future = *plan;
+	pca95xx_plan(plan, wishes, &plan->target.image, wishes->changed, now);
+	pca95xx_plan(plan, wishes, &plan->target.image, 0, now + PCA95XX_SETTLE_NS);
 
-	pca95xx_plan(&future, wishes, &future.target.image, wishes->changed, now);
-	pca95xx_plan(&future, wishes, &future.target.image, 0, now + PCA95XX_SETTLE_NS);
-
-	return future.emulated;
+	return plan->emulated;
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_forecast);

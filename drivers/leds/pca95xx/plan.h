@@ -3,12 +3,8 @@
 #ifndef PCA95XX_PLAN_H
 #define PCA95XX_PLAN_H
 
-#include <linux/limits.h>
-
+#include "levels.h"
 #include "order.h"
-#include "wish.h"
-
-#define PCA95XX_NEVER	U64_MAX
 
 /**
  * struct pca95xx_move - an emulated blink that waits for a generator
@@ -26,21 +22,21 @@ struct pca95xx_move {
  * struct pca95xx_plan - the planner's result, and all that it remembers
  * @target: the registers that the chip should have
  * @emulated: the pins that blink only because there will be further plans
- * @lit: by pin, the level that it gets while lit
  * @deadline: when the next one is needed, or PCA95XX_NEVER
  * @moves: the blinks that wait
+ * @levels: the dim levels
  */
 struct pca95xx_plan {
 	struct pca95xx_target target;
 	unsigned long emulated;
-	u16 lit[PCA95XX_MAX_PINS];
 	u64 deadline;
 	struct pca95xx_move moves[PCA95XX_GENS];
+	struct pca95xx_levels levels;
 };
 
 void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
 			 const struct pca95xx_image *shadow, u64 now);
-unsigned long pca95xx_plan_forecast(const struct pca95xx_plan *plan,
-				    const struct pca95xx_wishes *wishes, u64 now);
+unsigned long pca95xx_plan_forecast(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
+				    u64 now);
 
 #endif

@@ -6,6 +6,7 @@
  * allocates a buffer for each.
  */
 
+#include <linux/bitops.h>
 #include <linux/i2c.h>
 #include <linux/string.h>
 
@@ -13,21 +14,33 @@
 
 #define PCA95XX_AUTO_INCREMENT	BIT(4)
 
+static int pca95xx_choose_protocol(struct pca95xx_regs *regs, enum pca95xx_protocol best)
+{
+	static const u32 needs[PCA95XX_PROTOCOLS] = {
+		[PCA95XX_I2C] = I2C_FUNC_I2C,
+		[PCA95XX_SMBUS_BLOCK] = I2C_FUNC_SMBUS_I2C_BLOCK,
+		[PCA95XX_SMBUS_BYTE] = I2C_FUNC_SMBUS_BYTE_DATA,
+	};
+
+	for (regs->protocol = best; regs->protocol < PCA95XX_PROTOCOLS; regs->protocol++)
+		if (i2c_check_functionality(regs->client->adapter, needs[regs->protocol]))
+			return 0;
+
+	return -EOPNOTSUPP;
+}
+
 int pca95xx_regs_init(struct pca95xx_regs *regs, struct i2c_client *client,
 		      const struct pca95xx_part *part)
 {
 	*regs = (struct pca95xx_regs){ .client = client, .part = part };
 
-	if (i2c_check_functionality(client->adapter, I2C_FUNC_I2C))
-		regs->protocol = PCA95XX_I2C;
-	else if (i2c_check_functionality(client->adapter, I2C_FUNC_SMBUS_I2C_BLOCK))
-		regs->protocol = PCA95XX_SMBUS_BLOCK;
-	else if (i2c_check_functionality(client->adapter, I2C_FUNC_SMBUS_BYTE_DATA))
-		regs->protocol = PCA95XX_SMBUS_BYTE;
-	else
-		return -EOPNOTSUPP;
+	return pca95xx_choose_protocol(regs, PCA95XX_I2C);
+}
 
-	return 0;
+/* Some adapters claim plain I2C, and refuse a write that is followed by a read. */
+int pca95xx_regs_step_down(struct pca95xx_regs *regs)
+{
+	return pca95xx_choose_protocol(regs, regs->protocol + 1);
 }
 
 static u8 pca95xx_control(unsigned int addr, unsigned int count)
@@ -77,20 +90,28 @@ static int pca95xx_read(struct pca95xx_regs *regs, unsigned int addr, u8 *data, 
 	return 0;
 }
 
+static int pca95xx_read_range(struct pca95xx_regs *regs, struct pca95xx_image *image,
+			      unsigned int first, unsigned int count)
+{
+	unsigned int chunk = regs->protocol == PCA95XX_SMBUS_BYTE ? 1 : count;
+	int ret = 0;
+
+	for (unsigned int i = first; !ret && i < first + count; i += chunk)
+		ret = pca95xx_read(regs, pca95xx_input_regs(regs->part) + i, &image->reg[i], chunk);
+
+	return ret;
+}
+
 /* @image is left alone on failure. */
 int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image)
 {
 	const struct pca95xx_part *part = regs->part;
-	unsigned int count = pca95xx_image_regs(part);
-	unsigned int chunk = regs->protocol == PCA95XX_SMBUS_BYTE ? 1 : count;
 	struct pca95xx_image found = {};
+	int ret;
 
-	for (unsigned int i = 0; i < count; i += chunk) {
-		int ret = pca95xx_read(regs, pca95xx_input_regs(part) + i, &found.reg[i], chunk);
-
-		if (ret)
-			return ret;
-	}
+	ret = pca95xx_read_range(regs, &found, 0, pca95xx_image_regs(part));
+	if (ret)
+		return ret;
 
 	/* A two-pin part has half a selector register, and the rest means nothing. */
 	if (part->pins < 4)
@@ -99,6 +120,23 @@ int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image)
 	*image = found;
 
 	return 0;
+}
+
+/* Returns -ESTALE if one of the generators in @gens is not as in @image. */
+int pca95xx_regs_check_gens(struct pca95xx_regs *regs, const struct pca95xx_image *image,
+			    unsigned long gens)
+{
+	struct pca95xx_image found = *image;
+	int ret;
+
+	if (!gens)
+		return 0;
+
+	ret = pca95xx_read_range(regs, &found, PCA95XX_PSC(__ffs(gens)), 2 * hweight_long(gens));
+	if (ret)
+		return ret;
+
+	return memcmp(&found, image, sizeof(found)) ? -ESTALE : 0;
 }
 
 int pca95xx_regs_write(struct pca95xx_regs *regs, const struct pca95xx_write *write)

@@ -11,6 +11,7 @@ enum pca95xx_protocol {
 	PCA95XX_I2C,
 	PCA95XX_SMBUS_BLOCK,
 	PCA95XX_SMBUS_BYTE,
+	PCA95XX_PROTOCOLS
 };
 
 /**
@@ -34,7 +35,10 @@ static inline bool pca95xx_regs_can_burst(const struct pca95xx_regs *regs)
 
 int pca95xx_regs_init(struct pca95xx_regs *regs, struct i2c_client *client,
 		      const struct pca95xx_part *part);
+int pca95xx_regs_step_down(struct pca95xx_regs *regs);
 int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image);
+int pca95xx_regs_check_gens(struct pca95xx_regs *regs, const struct pca95xx_image *image,
+			    unsigned long gens);
 int pca95xx_regs_write(struct pca95xx_regs *regs, const struct pca95xx_write *write);
 int pca95xx_regs_input(struct pca95xx_regs *regs, unsigned long pins, unsigned long *high);
 

@@ -12,6 +12,7 @@
 #include <linux/gpio/consumer.h>
 #include <linux/list.h>
 
+#include "compat.h"
 #include "pca95xx.h"
 
 /* One chip's hold on a line. */
@@ -38,42 +39,36 @@ static void pca95xx_reset_put(void *data)
 {
 	struct pca95xx_reset *reset = data;
 
-	mutex_lock(&pca95xx_resets_lock);
+	guard(mutex)(&pca95xx_resets_lock);
 	list_del(&reset->node);
 	if (!pca95xx_reset_held(reset->line))
 		gpiod_put(reset->line);
-	mutex_unlock(&pca95xx_resets_lock);
-}
-
-/* Returns NULL if there is no line, or if it is another driver's to give back. */
-static struct gpio_desc *pca95xx_reset_get(struct device *dev)
-{
-	struct gpio_desc *line = gpiod_get_optional(dev, "reset", GPIOD_OUT_LOW);
-
-	if (PTR_ERR_OR_ZERO(line) != -EBUSY)
-		return line;
-
-	line = gpiod_get_optional(dev, "reset", GPIOD_OUT_LOW | GPIOD_FLAGS_BIT_NONEXCLUSIVE);
-
-	return IS_ERR(line) || pca95xx_reset_held(line) ? line : NULL;
 }
 
 int pca95xx_reset_release(struct device *dev)
 {
 	struct pca95xx_reset *reset;
+	struct gpio_desc *line;
 
 	reset = devm_kzalloc(dev, sizeof(*reset), GFP_KERNEL);
 	if (!reset)
 		return -ENOMEM;
 
-	mutex_lock(&pca95xx_resets_lock);
-	reset->line = pca95xx_reset_get(dev);
-	if (!IS_ERR_OR_NULL(reset->line))
-		list_add(&reset->node, &pca95xx_resets);
-	mutex_unlock(&pca95xx_resets_lock);
+	scoped_guard(mutex, &pca95xx_resets_lock) {
+		line = gpiod_get_optional(dev, "reset", GPIOD_OUT_LOW);
+		if (PTR_ERR_OR_ZERO(line) == -EBUSY) {
+			line = gpiod_get(dev, "reset", GPIOD_OUT_LOW | GPIOD_FLAGS_BIT_NONEXCLUSIVE);
 
-	if (IS_ERR_OR_NULL(reset->line))
-		return PTR_ERR_OR_ZERO(reset->line);
+			/* Another driver's line is not ours to give back. */
+			if (!IS_ERR(line) && !pca95xx_reset_held(line))
+				return 0;
+		}
+		if (IS_ERR_OR_NULL(line))
+			return PTR_ERR_OR_ZERO(line);
+
+		reset->line = line;
+		list_add(&reset->node, &pca95xx_resets);
+	}
 
 	/* The chip answers after 400 ns. */
 	fsleep(1);

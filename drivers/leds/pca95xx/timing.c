@@ -5,6 +5,7 @@
 #include <linux/math64.h>
 #include <linux/time64.h>
 
+#include "compat.h"
 #include "timing.h"
 
 /* A generator will do if both of its times are within one part in this many. */
@@ -88,3 +89,4 @@ struct pca95xx_timing pca95xx_fit_timing(u32 base_ns, u32 on_ms, u32 off_ms)
 		.off_ms = max_t(u32, off_ms, PCA95XX_FLOOR_MS),
 	};
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_fit_timing);

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What has been asked of each pin of a chip. */
+/* What has been asked of each pin of a chip. This runs with interrupts off, so it only records. */
 
-#include <linux/bitmap.h>
-#include <linux/string.h>
+#include <linux/bitops.h>
 
-#include "soft.h"
+#include "compat.h"
+#include "emulate.h"
 #include "wish.h"
 
 static const struct pca95xx_timing pca95xx_steady;
@@ -14,192 +14,157 @@ static bool pca95xx_same_timing(const struct pca95xx_timing *a, const struct pca
 	return a->on_ms == b->on_ms && a->off_ms == b->off_ms && a->wave == b->wave;
 }
 
-static void pca95xx_wish_set(struct pca95xx_wishes *wishes, unsigned int pin, unsigned int duty,
+static void pca95xx_make_newest(struct pca95xx_wishes *wishes, unsigned long pins)
+{
+	unsigned int count = 0, pin;
+
+	for (unsigned int i = 0; i < wishes->part->pins; i++)
+		if (!(pins & BIT(wishes->by_age[i])))
+			wishes->by_age[count++] = wishes->by_age[i];
+
+	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
+		wishes->by_age[count++] = pin;
+}
+
+/* Returns whether the level is new. */
+static bool pca95xx_wish_set(struct pca95xx_wishes *wishes, unsigned int pin, unsigned int duty,
 			     const struct pca95xx_timing *blink)
 {
 	struct pca95xx_wish *wish = &wishes->pin[pin];
+	bool new_level = wish->duty != duty;
 
-	if (wish->duty != duty || !pca95xx_same_timing(&wish->blink, blink))
-		wishes->changed |= BIT(pin);
+	/* No channel is a bystander to its own LED, or it might move in a write of its own. */
+	if (new_level || !pca95xx_same_timing(&wish->blink, blink))
+		wishes->changed |= wishes->channels[pin];
 
 	wish->duty = duty;
 	wish->blink = *blink;
+
+	return new_level;
 }
 
-/* Drop the levels that nobody wants from the queue, and add new ones at its end. */
-static void pca95xx_queue_dims(struct pca95xx_wishes *wishes)
+/* Wish for what a pin shows. */
+static void pca95xx_wish_adopt(struct pca95xx_wishes *wishes, unsigned int pin,
+			       const struct pca95xx_image *image)
 {
-	DECLARE_BITMAP(wanted, PCA95XX_ON) = {};
-	unsigned int i, count = 0;
+	u32 wave = pca95xx_polarize(wishes, pin, pca95xx_pin_wave(wishes->part, image, pin));
+	struct pca95xx_wish *wish = &wishes->pin[pin];
 
-	for (i = 0; i < wishes->part->pins; i++)
-		if (pca95xx_is_dim(wishes->pin[i].duty))
-			__set_bit(wishes->pin[i].duty, wanted);
-
-	for (i = 0; i < PCA95XX_MAX_PINS; i++)
-		if (__test_and_clear_bit(wishes->dims[i], wanted))
-			wishes->dims[count++] = wishes->dims[i];
-
-	for_each_set_bit(i, wanted, PCA95XX_ON)
-		wishes->dims[count++] = i;
-
-	memset(wishes->dims + count, 0, PCA95XX_MAX_PINS - count);
+	*wish = (struct pca95xx_wish){ .duty = min_t(u32, wave, PCA95XX_ON), .limit = PCA95XX_ON };
+	if (PCA95XX_WAVE_PSC(wave))
+		wish->blink = pca95xx_wave_timing(wishes->base_ns, wave);
 }
 
-/* A generator blinks at full brightness only, and an LED's channels blink together. */
-static void pca95xx_mark_dimmed(struct pca95xx_wishes *wishes, unsigned long pins)
-{
-	unsigned long dimmed = 0;
-	unsigned int pin;
-
-	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
-		if (pca95xx_is_dim(wishes->pin[pin].duty))
-			dimmed = pins;
-
-	wishes->changed |= (wishes->dimmed & pins) ^ dimmed;
-	wishes->dimmed = (wishes->dimmed & ~pins) | dimmed;
-}
-
-/* Make pins spare, and wish for what they show. */
-void pca95xx_wish_adopt(struct pca95xx_wishes *wishes, unsigned long pins,
-			const struct pca95xx_image *image)
+/* Make pins spare. They go on as in @image. */
+void pca95xx_wish_unclaim(struct pca95xx_wishes *wishes, unsigned long pins,
+			  const struct pca95xx_image *image)
 {
 	unsigned int pin;
-
-	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
-		struct pca95xx_wish *wish = &wishes->pin[pin];
-		u32 wave = pca95xx_pin_wave(wishes->part, image, pin);
-
-		*wish = (struct pca95xx_wish){
-			.duty = min_t(u32, wave, PCA95XX_ON),
-			.limit = PCA95XX_ON,
-		};
-		if (PCA95XX_WAVE_PSC(wave))
-			wish->blink = pca95xx_wave_timing(wishes->base_ns, wave);
-	}
 
 	wishes->leds &= ~pins;
-	wishes->grouped &= ~pins;
-	wishes->dimmed &= ~pins;
+	wishes->capped &= ~pins;
+	wishes->inverted &= ~pins;
 	wishes->changed &= ~pins;
-	pca95xx_queue_dims(wishes);
+
+	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
+		wishes->channels[pin] = BIT(pin);
+		pca95xx_wish_adopt(wishes, pin, image);
+	}
 }
 
 void pca95xx_wish_init(struct pca95xx_wishes *wishes, const struct pca95xx_part *part,
 		       u32 base_ns, const struct pca95xx_image *image)
 {
 	*wishes = (struct pca95xx_wishes){ .part = part, .base_ns = base_ns };
-	pca95xx_wish_adopt(wishes, pca95xx_all_pins(part), image);
-}
 
-/* Make spare pins into one LED. They go on as they were, if the limit allows. */
-void pca95xx_wish_claim(struct pca95xx_wishes *wishes, unsigned long pins, u8 max_level)
+	pca95xx_wish_unclaim(wishes, pca95xx_all_pins(part), image);
+	for (unsigned int pin = 0; pin < part->pins; pin++)
+		wishes->by_age[pin] = pin;
+}
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_init);
+
+/* Make spare pins into one LED, before the first plan. They go on as far as the limit allows. */
+void pca95xx_wish_claim(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long inverted,
+			u8 max_level, const struct pca95xx_image *image)
 {
 	unsigned int pin;
 
 	wishes->leds |= pins;
-	if (hweight_long(pins) > 1)
-		wishes->grouped |= pins;
+	wishes->inverted |= inverted;
+	if (max_level < PCA95XX_FULL)
+		wishes->capped |= pins;
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
 		struct pca95xx_wish *wish = &wishes->pin[pin];
 
+		wishes->channels[pin] = pins;
+		pca95xx_wish_adopt(wishes, pin, image);
 		wish->limit = pca95xx_level_to_duty(max_level);
-		if (wish->duty > wish->limit) {
-			pca95xx_wish_set(wishes, pin, wish->limit, &wish->blink);
-			pca95xx_mark_dimmed(wishes, pins);
-		}
+		if (pca95xx_wish_set(wishes, pin, min(wish->duty, wish->limit), &wish->blink))
+			pca95xx_make_newest(wishes, pins);
 	}
-
-	pca95xx_queue_dims(wishes);
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_claim);
 
-/* If there are more dim levels than generators, put the two closest at their mean. */
-static bool pca95xx_merge_closest(u16 *duty, unsigned long pins)
-{
-	DECLARE_BITMAP(levels, PCA95XX_ON) = {};
-	unsigned int low = 0, high = PCA95XX_ON, last = 0, i;
-
-	for_each_set_bit(i, &pins, PCA95XX_MAX_PINS)
-		if (pca95xx_is_dim(duty[i]))
-			__set_bit(duty[i], levels);
-
-	if (bitmap_weight(levels, PCA95XX_ON) <= PCA95XX_GENS)
-		return false;
-
-	for_each_set_bit(i, levels, PCA95XX_ON) {
-		if (last && i - last < high - low) {
-			low = last;
-			high = i;
-		}
-		last = i;
-	}
-
-	for_each_set_bit(i, &pins, PCA95XX_MAX_PINS)
-		if (duty[i] == low || duty[i] == high)
-			duty[i] = (low + high) / 2;
-
-	return true;
-}
-
-static struct pca95xx_timing pca95xx_running_blink(const struct pca95xx_wishes *wishes,
-						   unsigned long pins)
+/* The first of @pins that blinks, or else the first. */
+static const struct pca95xx_wish *pca95xx_leading_wish(const struct pca95xx_wishes *wishes,
+						       unsigned long pins)
 {
 	unsigned int pin;
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
 		if (wishes->pin[pin].blink.on_ms)
-			return wishes->pin[pin].blink;
+			return &wishes->pin[pin];
 
-	return pca95xx_steady;
+	return &wishes->pin[__ffs(pins)];
 }
 
-/* LEDs with one timing blink in phase, so that their edges share a write. */
-static u64 pca95xx_join_epoch(const struct pca95xx_wishes *wishes,
-			      const struct pca95xx_timing *blink, u64 now)
+/*
+ * A new blink shares its edges, and so its writes, with the latest LED that has
+ * its timing. But a slow one has to start lit.
+ */
+static u64 pca95xx_new_epoch(const struct pca95xx_wishes *wishes,
+			     const struct pca95xx_timing *blink, u64 now)
 {
-	unsigned int pin;
+	u64 own = pca95xx_emulated_epoch(wishes->base_ns, blink, now), latest = 0;
 
-	for_each_set_bit(pin, &wishes->leds, PCA95XX_MAX_PINS)
+	if (!own)
+		return 0;
+
+	for (unsigned int pin = 0; pin < wishes->part->pins; pin++)
 		if (pca95xx_same_timing(&wishes->pin[pin].blink, blink))
-			return wishes->pin[pin].epoch;
+			latest = max(latest, wishes->pin[pin].epoch);
 
-	return pca95xx_soft_epoch(wishes->base_ns, blink, now);
+	return latest && pca95xx_emulated_may_start(wishes->base_ns, blink, latest, now) ?
+	       latest : own;
 }
 
 void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_request *request,
 			  u64 now)
 {
-	unsigned long pins = request->pins;
-	struct pca95xx_timing blink;
-	u16 duty[PCA95XX_MAX_PINS];
+	struct pca95xx_wish lead = *pca95xx_leading_wish(wishes, request->pins);
+	bool new_level = false;
 	unsigned int pin;
-	u64 epoch;
 
-	blink = request->blink ? *request->blink : pca95xx_running_blink(wishes, pins);
-	epoch = pca95xx_join_epoch(wishes, &blink, now);
-
-	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
-		duty[pin] = min_t(u16, pca95xx_level_to_duty(request->level[pin]),
-				  wishes->pin[pin].limit);
-
-	while (pca95xx_merge_closest(duty, pins))
-		;
-
-	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
-		pca95xx_wish_set(wishes, pin, duty[pin], &blink);
-		wishes->pin[pin].epoch = epoch;
+	if (request->blink && !pca95xx_same_timing(request->blink, &lead.blink)) {
+		lead.blink = *request->blink;
+		lead.epoch = pca95xx_new_epoch(wishes, &lead.blink, now);
 	}
 
-	pca95xx_mark_dimmed(wishes, pins);
-	pca95xx_queue_dims(wishes);
+	for_each_set_bit(pin, &request->pins, PCA95XX_MAX_PINS) {
+		struct pca95xx_wish *wish = &wishes->pin[pin];
+		u16 duty = pca95xx_level_to_duty(request->level[pin]);
 
-	/* No channel is a bystander to its own LED, or it might move in a write of its own. */
-	if (wishes->changed & pins)
-		wishes->changed |= pins;
+		new_level |= pca95xx_wish_set(wishes, pin, min(duty, wish->limit), &lead.blink);
+		wish->epoch = lead.epoch;
+	}
+
+	if (new_level)
+		pca95xx_make_newest(wishes, request->pins);
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_request);
 
-/* Those of @pins that are in @on should sink, and the others be Hi-Z. */
+/* Those of @pins that are in @on should be lit, and the others dark. */
 void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long on)
 {
 	unsigned int pin;
@@ -207,8 +172,6 @@ void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsi
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
 		pca95xx_wish_set(wishes, pin, on & BIT(pin) ? PCA95XX_ON : PCA95XX_OFF,
 				 &pca95xx_steady);
-
-	pca95xx_queue_dims(wishes);
 }
 
 /* Turn the wishes into those for a chip that is left alone. */

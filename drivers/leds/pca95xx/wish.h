@@ -11,6 +11,8 @@
  * @blink: the timing, or zeroes
  * @duty: the level while lit, from PCA95XX_OFF to PCA95XX_ON
  * @limit: the highest duty that the LED may ever be given
+ *
+ * All are in terms of light. A spare pin counts as lit while it sinks.
  */
 struct pca95xx_wish {
 	u64 epoch;
@@ -24,10 +26,11 @@ struct pca95xx_wish {
  * @part: the kind of chip
  * @base_ns: its generators' period at prescaler 0
  * @pin: the wishes
- * @dims: the dim levels that are wished for, oldest first, then zeroes
+ * @channels: by pin, all the pins of its LED; a spare pin has only itself
+ * @by_age: the pins, from the oldest level to the newest
  * @leds: the pins that belong to an LED; the others are spare
- * @grouped: the pins that are channels of a multicolor LED
- * @dimmed: the pins of LEDs with a dim channel, whose blinks must be emulated
+ * @capped: the pins of LEDs with a limit
+ * @inverted: the pins whose LED is dark while they sink
  * @changed: the pins whose wish is new since the last plan
  * @resting: there will be no further plan, so emulated blinks are left lit
  */
@@ -35,10 +38,11 @@ struct pca95xx_wishes {
 	const struct pca95xx_part *part;
 	u32 base_ns;
 	struct pca95xx_wish pin[PCA95XX_MAX_PINS];
-	u8 dims[PCA95XX_MAX_PINS];
+	u16 channels[PCA95XX_MAX_PINS];
+	u8 by_age[PCA95XX_MAX_PINS];
 	unsigned long leds;
-	unsigned long grouped;
-	unsigned long dimmed;
+	unsigned long capped;
+	unsigned long inverted;
 	unsigned long changed;
 	bool resting;
 };
@@ -55,11 +59,21 @@ struct pca95xx_request {
 	const struct pca95xx_timing *blink;
 };
 
+/* From the wave of an LED's light to that of its pin, or back. */
+static inline u32 pca95xx_polarize(const struct pca95xx_wishes *wishes, unsigned int pin, u32 wave)
+{
+	if (!(wishes->inverted & BIT(pin)))
+		return wave;
+
+	return PCA95XX_WAVE(PCA95XX_WAVE_PSC(wave), PCA95XX_ON - PCA95XX_WAVE_DUTY(wave));
+}
+
 void pca95xx_wish_init(struct pca95xx_wishes *wishes, const struct pca95xx_part *part,
 		       u32 base_ns, const struct pca95xx_image *image);
-void pca95xx_wish_adopt(struct pca95xx_wishes *wishes, unsigned long pins,
-			const struct pca95xx_image *image);
-void pca95xx_wish_claim(struct pca95xx_wishes *wishes, unsigned long pins, u8 max_level);
+void pca95xx_wish_claim(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long inverted,
+			u8 max_level, const struct pca95xx_image *image);
+void pca95xx_wish_unclaim(struct pca95xx_wishes *wishes, unsigned long pins,
+			  const struct pca95xx_image *image);
 void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_request *request,
 			  u64 now);
 void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long on);

@@ -1,17 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The driver's pure files, built into a suite's module so that the driver exports nothing. */
-#ifndef PCA95XX_PURE_H
-#define PCA95XX_PURE_H
+/* What the suites of the driver's pure files have in common. */
+#ifndef PCA95XX_HELPERS_H
+#define PCA95XX_HELPERS_H
 
 #include <kunit/test.h>
-#include <linux/module.h>
 
-#include "../drivers/leds/pca95xx/chip.c"
-#include "../drivers/leds/pca95xx/order.c"
-#include "../drivers/leds/pca95xx/plan.c"
-#include "../drivers/leds/pca95xx/soft.c"
-#include "../drivers/leds/pca95xx/timing.c"
-#include "../drivers/leds/pca95xx/wish.c"
+#include "compat.h"
+#include "emulate.h"
+#include "plan.h"
 #include "sim/sim.h"
 
 static inline void part_name(const struct pca95xx_part *part, char *name)
@@ -43,8 +39,5 @@ static inline void begin_write(struct sim_chip *chip, const struct pca95xx_part 
 	sim_chip_write(chip, (pca95xx_input_regs(part) + write->first) |
 			     (write->count > 1 ? 0x10 : 0));
 }
-
-MODULE_DESCRIPTION("KUnit tests for leds-pca95xx");
-MODULE_LICENSE("GPL");
 
 #endif

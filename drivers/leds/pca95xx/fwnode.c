@@ -4,12 +4,11 @@
 #include <linux/leds.h>
 #include <linux/of.h>
 #include <linux/property.h>
-#include <linux/slab.h>
 #include <linux/string.h>
 #include <uapi/linux/gpio.h>
 #include <uapi/linux/uleds.h>
 
-#include "node.h"
+#include "board.h"
 #include "timing.h"
 
 /* Values of "type". A dimmer's 2 is a beeper in the older form, and its GPIO is 3. */
@@ -110,10 +109,28 @@ static int pca95xx_parse_color(struct pca95xx_parser *parser, struct fwnode_hand
 	return 0;
 }
 
-static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
-				 unsigned long *pins)
+/* Leaves @inverted alone if neither property is there, so a channel follows its LED. */
+static int pca95xx_parse_polarity(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+				  unsigned long pins, unsigned long *inverted)
 {
-	int pin = pca95xx_parse_pin(parser, fwnode, false, pins);
+	bool high = fwnode_property_present(fwnode, "active-high");
+	bool low = fwnode_property_present(fwnode, "active-low");
+
+	if (high && low)
+		return pca95xx_reject(parser, fwnode, "it is both active-high and active-low");
+
+	if (high)
+		*inverted |= pins;
+	if (low)
+		*inverted &= ~pins;
+
+	return 0;
+}
+
+static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+				 struct pca95xx_node *node)
+{
+	int pin = pca95xx_parse_pin(parser, fwnode, false, &node->pins);
 
 	if (pin < 0)
 		return pin;
@@ -123,6 +140,7 @@ static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_ha
 	parser->board->intensity[pin] = 0;
 
 	return pca95xx_parse_color(parser, fwnode, &parser->board->color[pin]) ?:
+	       pca95xx_parse_polarity(parser, fwnode, BIT(pin), &node->inverted) ?:
 	       pca95xx_parse_u32(parser, fwnode, "default-intensity",
 				 &parser->board->intensity[pin]);
 }
@@ -143,7 +161,7 @@ static int pca95xx_parse_channels(struct pca95xx_parser *parser, struct pca95xx_
 		return reg;
 
 	fwnode_for_each_available_child_node(node->fwnode, child) {
-		if (pca95xx_parse_channel(parser, child, &node->pins)) {
+		if (pca95xx_parse_channel(parser, child, node)) {
 			fwnode_handle_put(child);
 			return -EINVAL;
 		}
@@ -178,29 +196,31 @@ static int pca95xx_parse_type(struct pca95xx_parser *parser, struct pca95xx_node
 
 static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node *node)
 {
-	static const char * const states[] = {
-		[PCA95XX_STATE_OFF] = "off",
-		[PCA95XX_STATE_ON] = "on",
-		[PCA95XX_STATE_KEEP] = "keep",
-	};
 	struct fwnode_handle *fwnode = node->fwnode;
-	const char *state = states[PCA95XX_STATE_OFF];
-	u32 max_level = PCA95XX_FULL, color = 0;
-	int index;
+	u32 max_level = PCA95XX_FULL, level = PCA95XX_FULL;
+	const char *state = "off";
 
 	if (pca95xx_parse_string(parser, fwnode, "default-state", &state) ||
 	    pca95xx_parse_string(parser, fwnode, "linux,default-trigger", &node->trigger) ||
+	    pca95xx_parse_u32(parser, fwnode, "default-brightness", &level) ||
 	    pca95xx_parse_u32(parser, fwnode, "max-brightness", &max_level) ||
-	    pca95xx_parse_color(parser, fwnode, &color))
+	    pca95xx_parse_color(parser, fwnode, &node->color))
 		return -EINVAL;
 
-	index = match_string(states, ARRAY_SIZE(states), state);
-	if (index < 0)
+	if (!strcmp(state, "on"))
+		node->level = min_t(u32, level, PCA95XX_FULL);
+	else if (!strcmp(state, "keep"))
+		node->keep = true;
+	else if (strcmp(state, "off"))
 		return pca95xx_reject(parser, fwnode, "default-state \"%s\" is unknown", state);
 	if (!max_level)
 		return pca95xx_reject(parser, fwnode, "max-brightness is 0");
 
-	node->state = index;
+	if (strcmp(state, "on") && fwnode_property_present(fwnode, "default-brightness"))
+		dev_warn(&parser->client->dev,
+			 "ignoring default-brightness of %pfw: default-state is not \"on\"\n", fwnode);
+
+	node->inverted &= node->pins;
 	node->max_level = min_t(u32, max_level, PCA95XX_FULL);
 	node->retain_shutdown = fwnode_property_present(fwnode, "retain-state-shutdown");
 	node->retain_suspended = fwnode_property_present(fwnode, "retain-state-suspended");
@@ -226,9 +246,7 @@ static int pca95xx_parse_name(struct pca95xx_parser *parser, struct pca95xx_node
 
 	if (label && !*label) {
 		/* An overlay cannot compose a string, and may be loaded for two chips. */
-		node->name = devm_kasprintf(&client->dev, GFP_KERNEL, "%s-%d-%02x-pin%u",
-					    parser->part->name, client->adapter->nr, client->addr,
-					    node->first);
+		node->name = pca95xx_pin_name(client, parser->part, node->first);
 	} else if (led && by_position && !label) {
 		/* The older form ignores color and function. */
 		const char *name = fwnode_get_name(node->fwnode);
@@ -257,6 +275,9 @@ static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node
 		      (!parser->any_reg || fwnode_property_present(fwnode, "type"));
 	node->multicolor = str_has_prefix(fwnode_get_name(fwnode) ?: "", "multi-led");
 
+	if (pca95xx_parse_polarity(parser, fwnode, ~0UL, &node->inverted))
+		return -EINVAL;
+
 	if (node->multicolor)
 		pin = pca95xx_parse_channels(parser, node);
 	else
@@ -269,31 +290,20 @@ static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node
 		return 0;
 	if (node->type == PCA95XX_NODE_LED && pca95xx_parse_led(parser, node))
 		return -EINVAL;
+	if (node->type == PCA95XX_NODE_GPIO && node->inverted)
+		dev_warn(&parser->client->dev, "ignoring active-high of %pfw: it is a line\n", fwnode);
 
 	return pca95xx_parse_name(parser, node, by_position);
 }
 
-/* Every good node has a pin of its own, so there is room for it. */
-static void pca95xx_board_add(struct pca95xx_board *board, const struct pca95xx_node *node)
+/* Read the children. A bad one is logged and left out, so only memory can be short. */
+int pca95xx_read_fwnode(struct pca95xx_board *board, struct i2c_client *client,
+			const struct pca95xx_part *part)
 {
-	unsigned int i;
-
-	for (i = board->count++; i && board->node[i - 1].first > node->first; i--)
-		board->node[i] = board->node[i - 1];
-	board->node[i] = *node;
-	fwnode_handle_get(node->fwnode);
-}
-
-/* Read the children. A bad one is logged and left out. Returns NULL if memory is short. */
-struct pca95xx_board *pca95xx_board_get(struct i2c_client *client,
-					const struct pca95xx_part *part)
-{
-	struct pca95xx_parser parser = { .client = client, .part = part };
+	struct pca95xx_parser parser = { .client = client, .part = part, .board = board };
 	struct fwnode_handle *child;
 
-	parser.board = kzalloc(sizeof(*parser.board), GFP_KERNEL);
-	if (!parser.board)
-		return NULL;
+	board->lines = device_property_present(&client->dev, "gpio-controller");
 
 	device_for_each_child_node(&client->dev, child)
 		parser.any_reg |= fwnode_property_present(child, "reg");
@@ -308,26 +318,18 @@ struct pca95xx_board *pca95xx_board_get(struct i2c_client *client,
 		ret = pca95xx_parse_node(&parser, &node);
 		if (ret == -ENOMEM) {
 			fwnode_handle_put(child);
-			pca95xx_board_put(parser.board);
-			return NULL;
+			return ret;
 		}
 
 		if (!ret) {
 			parser.used |= node.pins;
-			pca95xx_board_add(parser.board, &node);
+			board->lines |= node.type == PCA95XX_NODE_GPIO;
+			pca95xx_board_add(board, &node);
 		}
 		parser.position++;
 	}
 
-	return parser.board;
-}
-
-void pca95xx_board_put(struct pca95xx_board *board)
-{
-	for (unsigned int i = 0; i < board->count; i++)
-		fwnode_handle_put(board->node[i].fwnode);
-
-	kfree(board);
+	return 0;
 }
 
 /* The generators' period at prescaler 0: the board's figure, or the datasheet's. */

@@ -11,11 +11,13 @@
 #include <linux/math64.h>
 #include <linux/time64.h>
 
-#include "soft.h"
+#include "compat.h"
+#include "emulate.h"
 
 #define PCA95XX_GRID_MAX_NS	(2ULL * NSEC_PER_SEC)
 
-static void pca95xx_soft_ns(u32 base_ns, const struct pca95xx_timing *blink, u64 *on, u64 *off)
+static void pca95xx_emulated_ns(u32 base_ns, const struct pca95xx_timing *blink, u64 *on,
+				u64 *off)
 {
 	if (blink->wave) {
 		pca95xx_wave_ns(base_ns, blink->wave, on, off);
@@ -28,11 +30,11 @@ static void pca95xx_soft_ns(u32 base_ns, const struct pca95xx_timing *blink, u64
 	*off = max_t(u64, *off, PCA95XX_FLOOR_MS * NSEC_PER_MSEC);
 }
 
-u64 pca95xx_soft_period(u32 base_ns, const struct pca95xx_timing *blink)
+u64 pca95xx_emulated_period(u32 base_ns, const struct pca95xx_timing *blink)
 {
 	u64 on, off;
 
-	pca95xx_soft_ns(base_ns, blink, &on, &off);
+	pca95xx_emulated_ns(base_ns, blink, &on, &off);
 
 	return on + off;
 }
@@ -41,19 +43,33 @@ u64 pca95xx_soft_period(u32 base_ns, const struct pca95xx_timing *blink)
  * Quick blinks count from time 0, so that the edges of related timings fall
  * together and share a write. A slow one starts lit, or it would seem dead.
  */
-u64 pca95xx_soft_epoch(u32 base_ns, const struct pca95xx_timing *blink, u64 now)
+u64 pca95xx_emulated_epoch(u32 base_ns, const struct pca95xx_timing *blink, u64 now)
 {
-	return pca95xx_soft_period(base_ns, blink) > PCA95XX_GRID_MAX_NS ? now : 0;
+	return pca95xx_emulated_period(base_ns, blink) > PCA95XX_GRID_MAX_NS ? now : 0;
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_emulated_epoch);
 
-bool pca95xx_soft_lit(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch, u64 now,
-		      u64 *next_edge)
+/* Whether a slow blink that took this epoch now would be seen to start lit. */
+bool pca95xx_emulated_may_start(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch,
+				u64 now)
 {
 	u64 on, off, phase;
 
-	pca95xx_soft_ns(base_ns, blink, &on, &off);
+	pca95xx_emulated_ns(base_ns, blink, &on, &off);
+	div64_u64_rem(now - epoch, on + off, &phase);
+
+	return phase <= on / 2;
+}
+
+bool pca95xx_emulated_lit(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch, u64 now,
+			  u64 *next_edge)
+{
+	u64 on, off, phase;
+
+	pca95xx_emulated_ns(base_ns, blink, &on, &off);
 	div64_u64_rem(now - epoch, on + off, &phase);
 	*next_edge = now - phase + (phase < on ? on : on + off);
 
 	return phase < on;
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_emulated_lit);

@@ -1,0 +1,240 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Edge events. The chips have no interrupt pin, so INPUT is polled while
+ * somebody listens.
+ *
+ * The interrupts are not nested threads, as an expander's usually are, because
+ * gpiolib's debounce has no thread to nest.
+ */
+
+#include <linux/gpio/driver.h>
+#include <linux/irq.h>
+#include <linux/irqdomain.h>
+#include <linux/moduleparam.h>
+#include <linux/workqueue.h>
+
+#include "compat.h"
+#include "pca95xx.h"
+
+#define PCA95XX_EDGE_POLL_MAX_MS	60000
+
+static unsigned int edge_poll_ms = 20;
+
+static int pca95xx_set_edge_poll_ms(const char *text, const struct kernel_param *param)
+{
+	int ret = param_set_uint_minmax(text, param, 1, PCA95XX_EDGE_POLL_MAX_MS);
+
+	if (ret)
+		pr_err(KBUILD_MODNAME ": edge_poll_ms must be from 1 to %u\n",
+		       PCA95XX_EDGE_POLL_MAX_MS);
+
+	return ret;
+}
+
+static const struct kernel_param_ops pca95xx_edge_poll_ms_ops = {
+	.set = pca95xx_set_edge_poll_ms,
+	.get = param_get_uint,
+};
+module_param_cb(edge_poll_ms, &pca95xx_edge_poll_ms_ops, &edge_poll_ms, 0644);
+MODULE_PARM_DESC(edge_poll_ms, "Look for edges this often while somebody listens (default 20)");
+
+/**
+ * struct pca95xx_irq - the edge events of one chip
+ * @chip: the chip
+ * @gc: its gpiochip
+ * @work: the poll
+ * @lock: guards the four that follow
+ * @closed: the gpiochip is about to go
+ * @watched: the lines whose interrupt is requested
+ * @known: those of them that have been read since
+ * @high: their levels
+ * @rising: the lines that want rising edges; this and the rest are changed atomically
+ * @falling: and falling ones
+ * @announced: the lines whose listeners have not yet read the level of their last edge
+ */
+struct pca95xx_irq {
+	struct pca95xx *chip;
+	struct gpio_chip *gc;
+	struct delayed_work work;
+	struct mutex lock;	/* outside the engine's, and inside the interrupts' */
+	bool closed;
+	unsigned long watched;
+	unsigned long known;
+	unsigned long high;
+	unsigned long rising;
+	unsigned long falling;
+	unsigned long announced;
+};
+
+static struct pca95xx_irq *to_pca95xx_irq(struct irq_data *data)
+{
+	struct gpio_chip *gc = irq_data_get_irq_chip_data(data);
+
+	return gc->irq.parent_handler_data;
+}
+
+/* Called with the lock held. The queue is frozen during suspend. */
+static void pca95xx_irq_schedule(struct pca95xx_irq *irq)
+{
+	if (irq->watched && !irq->closed)
+		queue_delayed_work(system_freezable_wq, &irq->work,
+				   msecs_to_jiffies(READ_ONCE(edge_poll_ms)));
+}
+
+/* Returns the lines with an edge that is wanted. A failed read has none. */
+static unsigned long pca95xx_irq_sample(struct pca95xx_irq *irq)
+{
+	unsigned long high, edges;
+
+	guard(mutex)(&irq->lock);
+	pca95xx_irq_schedule(irq);
+	if (pca95xx_engine_poll(irq->chip->engine, irq->watched, &high)) {
+		WRITE_ONCE(irq->announced, 0);
+		return 0;
+	}
+
+	edges = (high ^ irq->high) & irq->known;
+	WRITE_ONCE(irq->high, high);
+	irq->known = irq->watched;
+
+	return edges & ((high & READ_ONCE(irq->rising)) | (~high & READ_ONCE(irq->falling)));
+}
+
+static void pca95xx_irq_poll(struct work_struct *work)
+{
+	struct pca95xx_irq *irq = container_of(work, struct pca95xx_irq, work.work);
+	unsigned long edges = pca95xx_irq_sample(irq);
+	unsigned int pin;
+
+	for_each_set_bit(pin, &edges, PCA95XX_MAX_PINS) {
+		set_bit(pin, &irq->announced);
+		generic_handle_domain_irq_safe(irq->gc->irq.domain, pin);
+	}
+}
+
+/*
+ * Listeners read a line to learn which edge it had. If that read fails they
+ * lose the event, or take it for a rising one. So it gets the poll's @level.
+ */
+int pca95xx_irq_recall(struct pca95xx_irq *irq, unsigned int pin, int level)
+{
+	if (irq && test_and_clear_bit(pin, &irq->announced) && level < 0)
+		return test_bit(pin, &irq->high);
+
+	return level;
+}
+
+/* The first level is no edge. If it cannot be had now, the poll will get it. */
+static int pca95xx_irq_request(struct irq_data *data)
+{
+	struct pca95xx_irq *irq = to_pca95xx_irq(data);
+	unsigned long line = BIT(irqd_to_hwirq(data)), high;
+	int ret;
+
+	guard(mutex)(&irq->lock);
+	ret = irq->closed ? -ENODEV : gpiochip_irq_reqres(data);
+	if (ret)
+		return ret;
+
+	if (!pca95xx_engine_sense(irq->chip->engine, line, &high)) {
+		WRITE_ONCE(irq->high, (irq->high & ~line) | high);
+		irq->known |= line;
+	}
+	irq->watched |= line;
+	pca95xx_irq_schedule(irq);
+
+	return 0;
+}
+
+static void pca95xx_irq_release(struct irq_data *data)
+{
+	struct pca95xx_irq *irq = to_pca95xx_irq(data);
+
+	guard(mutex)(&irq->lock);
+	irq->watched &= ~BIT(irqd_to_hwirq(data));
+	irq->known &= irq->watched;
+	clear_bit(irqd_to_hwirq(data), &irq->announced);
+	gpiochip_irq_relres(data);
+}
+
+static void pca95xx_irq_mask(struct irq_data *data)
+{
+	struct pca95xx_irq *irq = to_pca95xx_irq(data);
+
+	clear_bit(irqd_to_hwirq(data), &irq->rising);
+	clear_bit(irqd_to_hwirq(data), &irq->falling);
+	gpiochip_disable_irq(irq->gc, irqd_to_hwirq(data));
+}
+
+static void pca95xx_irq_unmask(struct irq_data *data)
+{
+	struct pca95xx_irq *irq = to_pca95xx_irq(data);
+	u32 type = irqd_get_trigger_type(data);
+
+	gpiochip_enable_irq(irq->gc, irqd_to_hwirq(data));
+	assign_bit(irqd_to_hwirq(data), &irq->rising, type & IRQ_TYPE_EDGE_RISING);
+	assign_bit(irqd_to_hwirq(data), &irq->falling, type & IRQ_TYPE_EDGE_FALLING);
+}
+
+/* The core masks the line around this, and unmasking applies the type. */
+static int pca95xx_irq_set_type(struct irq_data *data, unsigned int type)
+{
+	return type & IRQ_TYPE_LEVEL_MASK ? -EINVAL : 0;
+}
+
+static const struct irq_chip pca95xx_irq_chip = {
+	.name = "pca95xx",
+	.irq_request_resources = pca95xx_irq_request,
+	.irq_release_resources = pca95xx_irq_release,
+	.irq_mask = pca95xx_irq_mask,
+	.irq_unmask = pca95xx_irq_unmask,
+	.irq_set_type = pca95xx_irq_set_type,
+	.flags = IRQCHIP_IMMUTABLE | IRQCHIP_SET_TYPE_MASKED,
+};
+
+/* Call this before the gpiochip is added. A chip without a spare pin gets no @result. */
+int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc, struct pca95xx_irq **result)
+{
+	struct pca95xx_irq *irq;
+
+	if (chip->led_pins == pca95xx_all_pins(chip->part))
+		return 0;
+
+	irq = devm_kzalloc(chip->dev, sizeof(*irq), GFP_KERNEL);
+	if (!irq)
+		return -ENOMEM;
+
+	irq->chip = chip;
+	irq->gc = gc;
+	mutex_init(&irq->lock);
+	INIT_DELAYED_WORK(&irq->work, pca95xx_irq_poll);
+
+	gpio_irq_chip_set_chip(&gc->irq, &pca95xx_irq_chip);
+	gc->irq.handler = handle_simple_irq;
+	gc->irq.parent_handler_data = irq;
+	*result = irq;
+
+	return 0;
+}
+
+static void pca95xx_irq_close(void *data)
+{
+	struct pca95xx_irq *irq = data;
+	unsigned long watched;
+	unsigned int pin;
+
+	scoped_guard(mutex, &irq->lock) {
+		irq->closed = true;
+		watched = irq->watched;
+	}
+	cancel_delayed_work_sync(&irq->work);
+
+	for_each_set_bit(pin, &watched, PCA95XX_MAX_PINS)
+		pca95xx_free_line_irq(irq_find_mapping(irq->gc->irq.domain, pin));
+}
+
+/* Call this after the gpiochip is added, so that the poll ends before it goes. */
+int pca95xx_irq_start(struct pca95xx_irq *irq)
+{
+	return irq ? devm_add_action_or_reset(irq->chip->dev, pca95xx_irq_close, irq) : 0;
+}

@@ -99,14 +99,14 @@ static void judge_plain(struct judge *j, const struct judge_census *all, unsigne
 	judge_that(j, p->cap < 256 || shown, pin, "an LED that should be lit is not dark");
 
 	for_each_set_bit(other, &all->dim, SIM_PINS) {
+		bool borrows = (all->inexact | all->hidden) & judge_led_of(j, other);
 		int level = judge_borrowed(j, pin, other);
 
 		if (j->pin[other].shape.ticks != 1 || level > p->cap)
 			continue;
-		judge_that(j, shown || all->inexact & BIT(other), pin,
-			   "only its limit makes an LED dark");
+		judge_that(j, shown, pin, "only its limit makes an LED dark");
 
-		if (all->moving & BIT(other) || (all->moving && all->inexact & BIT(other)))
+		if (all->moving & BIT(other) || (all->moving && borrows))
 			continue;
 		judge_that(j, gap <= abs(level - p->lit), pin, "a nearer level is in use");
 		steady_to_be_had = true;

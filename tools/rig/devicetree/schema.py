@@ -25,6 +25,10 @@ def multi(channel: str, color: int = 9) -> str:
             f"#address-cells = <1>; #size-cells = <0>; {channel} }};")
 
 
+def older(body: str) -> str:
+    return f"led-0 {{ {body} }};"
+
+
 # A part, a mistake in its node, and what the complaint must say.
 MISTAKES = (
     ("pca9552", "nxp,unknown;", "nxp,unknown"),
@@ -52,10 +56,11 @@ MISTAKES = (
      "False schema"),
     ("pca9532", multi(pin("color = <1>; max-brightness = <9>;")),
      "'max-brightness' .*(not match|unexpected)"),
-    *(("pca9532", node(f"{name} = <1>;"), "False schema")
-      for node in (pin, multi, "led-0 {{ {} }};".format)
+    *(("pca9532", node, "False schema")
       for name in ("flash-max-microamp", "flash-max-timeout-us", "led-sources",
-                   "led-max-microamp", "default-intensity")),
+                   "led-max-microamp", "default-intensity")
+      for body in [f"{name} = <1>;"]
+      for node in (pin(body), multi(body), older(body))),
 )
 
 # All that an LED may have of common.yaml, in nodes that must pass.
@@ -67,7 +72,7 @@ ACCEPTED = """
     retain-state-suspended; active-low; inactive-high-impedance;
 """
 GOOD = (pin(ACCEPTED + "color = <1>;"), multi(ACCEPTED),
-        f"led-0 {{ {ACCEPTED} }};", multi("active-high;"),
+        older(ACCEPTED), multi("active-high;"),
         multi(pin("color = <1>; active-high;")
               + pin("color = <2>; active-low;", 1)))
 

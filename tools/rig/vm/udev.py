@@ -14,7 +14,7 @@ PROGRAMS = ("bin/kmod", "bin/udevadm", "sbin/modprobe", "sbin/depmod",
             "lib/systemd/systemd-udevd", "bin/sh", "bin/dash", "bin/chgrp",
             "bin/chmod", "bin/find", "bin/getent", "bin/setpriv")
 
-# Of Debian's rules, those that give devices groups and links, and load modules.
+# Of Debian's rules, those for groups and links, and for loading modules.
 RULES = ("50-udev-default.rules", "60-input-id.rules",
          "60-persistent-input.rules", "80-drivers.rules")
 

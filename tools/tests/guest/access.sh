@@ -40,6 +40,30 @@ test_only_the_group_writes() {
 	on_both_families open_to_the_group
 }
 
+test_legacy_names() {
+	rmmod leds-pca95xx
+	trap 'rmmod leds-pca95xx' EXIT
+	modprobe leds-pca95xx legacy_names=1
+	[ ! -e "$DRIVER" ] || fail "the driver has kept its own name"
+	on_both_families open_to_the_group
+}
+
+# manual FIRST: the block of the installation page from the line that starts so.
+manual() {
+	sed -n "/^   $1/,/^\$/p" /install.rst
+}
+
+test_the_manual_on_a_pc() {
+	rmmod leds-pca95xx
+	plug pca9532
+	trap 'echo 0x60 >/sys/bus/i2c/devices/i2c-$BUS/delete_device; rmmod leds-pca95xx' EXIT
+	manual "sudo modprobe leds-pca95xx led_pins" | sed "s/sudo //; s/i2c-7/i2c-$BUS/" | sh -e
+	udevadm settle
+	as pi "echo 255 >$LEDS/pca9532-$BUS-60-pin13/brightness"
+	shows "off off off off off off off off off off off off off on off off"
+	[ ! -e "$LEDS/pca9532-$BUS-60-pin14" ] || fail "pin 14 is an LED"
+}
+
 test_files_that_triggers_add() {
 	local each
 
@@ -63,7 +87,7 @@ test_the_manual_waits_for_udev() {
 	plug pca9532
 	describe 'led@1 { reg = <1>; label = "pca9552-1-60-pin1"; };'
 	udevadm settle
-	sed -n '/^   cd \/sys/,/^$/p' /install.rst >/tmp/lines
+	manual "cd .sys" >/tmp/lines
 
 	# udev is late, as on a busy system.
 	udevadm control --stop-exec-queue

@@ -60,11 +60,11 @@ class DebianGuest(Guest):
 
 
 def check_boot(kernel, box, name):
-    """Boot with the overlay that config.txt names, and blink as a user."""
+    """Boot with config.txt's overlay and a button, and blink as a user."""
     runs = BUILD / kernel.name / "runs"
     line, = re.findall(r"^dtoverlay=(.*)", (
         box.root / "boot/firmware/config.txt").read_text(), re.M)
-    blob = pi_overlays.load(line, runs / f"{name}-overlay",
+    blob = pi_overlays.load(f"{line},key15=28", runs / f"{name}-overlay",
                             box.root / "boot/firmware/overlays")
     installed = {path: box.root / path for path in (*udev.OURS, CHECK)}
     guest = DebianGuest(dataclasses.replace(kernel, arch=ARM64), ROOT,
@@ -80,12 +80,14 @@ def check_boot(kernel, box, name):
         cat /proc/modules
 
         /sbin/modprobe -a ledtrig-timer i2c-dev
+        as pi "test -r /dev/input/event0"
         pca95xx-check
         as pi "echo timer >/sys/class/leds/pca9552-1-60-pin1/trigger"
         sleep 3
         i2ctransfer -f -y 1 w1@0x60 0x12 r8""")
     assert box.release in output
     assert "drivers/leds-pca95xx\n" in output
+    assert re.search(r"^gpio_keys ", output, re.M)
     assert not re.search(r"^leds_pca955x", output, re.M)
 
     # Pin 1 alone is on a generator, which runs at 1 Hz and 50 %.

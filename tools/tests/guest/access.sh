@@ -129,18 +129,18 @@ test_nothing_else_is_opened() {
 
 # Ours is loaded too, by the time that the trigger is chosen.
 closed_in_tree() {
-	local driver
+	local module
 
-	driver=$(either leds-pca955x leds-pca9532)
+	module=$(either leds-pca955x leds-pca9532)
 	rmmod leds-pca95xx
-	/sbin/modprobe --ignore-install "$driver"
+	/sbin/modprobe --ignore-install "$module"
 	describe "$(leds 0 0 'type = <1>;')"
 	udevadm settle
 	modprobe leds-pca95xx
 	put 0 trigger timer
-	like "$(readlink "$LED/device/driver/module")" "*/leds_${driver#leds-}"
+	like "$(readlink "$LED/device/driver/module")" "*/leds_${module#leds-}"
 	closed "$LED"
-	rmmod "$driver"
+	rmmod "$module"
 }
 
 test_in_tree_drivers_stay_closed() {

@@ -74,6 +74,14 @@ def test_build_follows_the_running_tree(box):
             box, f"usr/lib/leds-pca95xx/overlays/{build}")
 
 
+def test_flash(box):
+    box.run("mkdir -p /flash/overlays")
+    in_clone(box, INSTALL)
+    assert has_overlays(box, "flash/overlays")
+    make(box, "uninstall")
+    box.run("rmdir /flash/overlays /flash")
+
+
 def test_no_partition(box):
     assert "No Raspberry Pi boot partition" in in_clone(box, INSTALL)
     assert not box.run("find /boot -mindepth 1\nfind /etc -name '*pca95*'")

@@ -162,7 +162,11 @@ def test_dkms(kernel):
         assert f"{NOT_BUILT}, {old}" in make(box, "install-dkms")
         fake_release(box, box.release)
         assert changes(box) == once
+
         box.run(f"rm -r /lib/modules/{old}")
+        fake_release(box, old)
+        assert "not installed here" in in_clone(box, "packaging/check-built")
+        fake_release(box, box.release)
 
         check_installed(box)
         check_boot(kernel, box, "install-dkms")

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The parts, and what their registers mean. */
 
+#include <linux/string.h>
 #include <linux/time64.h>
 
 #include "chip.h"
@@ -115,3 +116,43 @@ void pca95xx_tune(const struct pca95xx_part *part, struct pca95xx_image *image,
 	image->reg[PCA95XX_PWM(gen)] = pca95xx_flip_duty(part, PCA95XX_WAVE_DUTY(wave));
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_tune);
+
+/* Whether @image is what a driver for @part reads from a @real one that has just been reset. */
+static bool pca95xx_reads_as_reset(const struct pca95xx_part *part, const struct pca95xx_part *real,
+				   const struct pca95xx_image *image)
+{
+	unsigned int inputs = pca95xx_input_regs(real);
+	struct pca95xx_image reset = {};
+
+	for (unsigned int gen = 0; gen < PCA95XX_GENS; gen++)
+		pca95xx_tune(real, &reset, gen,
+			     PCA95XX_WAVE(real->dimmer ? 0 : 0xff, PCA95XX_ON / 2));
+
+	/* The selectors that a two-pin part lacks are all ones. */
+	memset(&reset.reg[PCA95XX_LS(0)], 0xff, PCA95XX_MAX_REGS - PCA95XX_LS(0));
+	for (unsigned int pin = 0; pin < real->pins; pin++)
+		pca95xx_set_source(real, &reset, pin, PCA95XX_SRC_OFF);
+
+	/* The pointer rolls over at the real part's end, and its INPUT may hold anything. */
+	for (unsigned int i = 0; i < pca95xx_image_regs(part); i++) {
+		unsigned int addr = (pca95xx_input_regs(part) + i) %
+				    (inputs + pca95xx_image_regs(real));
+		u8 mask = part->pins < 4 && i == PCA95XX_LS(0) ? 0x0f : 0xff;
+
+		if (addr >= inputs && image->reg[i] != (reset.reg[addr - inputs] & mask))
+			return false;
+	}
+
+	return true;
+}
+
+/* There is no ID register, but the families' reset values differ. */
+bool pca95xx_is_other_family(const struct pca95xx_part *part, const struct pca95xx_image *image)
+{
+	for (unsigned int model = 0; model < PCA95XX_MODELS; model++)
+		if (pca95xx_parts[model].dimmer != part->dimmer &&
+		    pca95xx_reads_as_reset(part, &pca95xx_parts[model], image))
+			return true;
+
+	return false;
+}

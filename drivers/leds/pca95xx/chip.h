@@ -104,5 +104,6 @@ u32 pca95xx_pin_wave(const struct pca95xx_part *part, const struct pca95xx_image
 		     unsigned int pin);
 void pca95xx_tune(const struct pca95xx_part *part, struct pca95xx_image *image,
 		  unsigned int gen, u32 wave);
+bool pca95xx_is_other_family(const struct pca95xx_part *part, const struct pca95xx_image *image);
 
 #endif

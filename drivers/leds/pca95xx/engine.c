@@ -390,6 +390,10 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 	if (ret)
 		return ERR_PTR(dev_err_probe(dev, ret, "no %s answers\n", part->name));
 
+	if (pca95xx_is_other_family(part, &engine->shadow))
+		dev_warn(dev, "wrong family? The registers are those of a %s after reset\n",
+			 part->dimmer ? "PCA955x blinker" : "PCA953x dimmer");
+
 	/* One chip's line may switch the mux in front of another. */
 	mutex_init(&engine->bus_lock);
 	lockdep_set_subclass(&engine->bus_lock, i2c_adapter_depth(client->adapter));

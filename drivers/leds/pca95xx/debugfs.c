@@ -36,7 +36,8 @@ static const char *pca95xx_describe_wave(char *text, const struct pca95xx_view *
 	return pca95xx_describe(text, PCA95XX_ON, blink.on_ms, blink.off_ms);
 }
 
-static void pca95xx_show_pin(struct seq_file *s, const struct pca95xx_view *view, unsigned int pin)
+static void pca95xx_show_pin(struct seq_file *s, const struct pca95xx_view *view, unsigned int pin,
+			     const char *reads)
 {
 	static const char * const sources[] = {
 		[PCA95XX_SRC_GEN0] = "generator 0",
@@ -49,6 +50,7 @@ static void pca95xx_show_pin(struct seq_file *s, const struct pca95xx_view *view
 	const char *by = sources[pca95xx_get_source(part, &view->shadow, pin)];
 	u32 wave = pca95xx_polarize(&view->wishes, pin, pca95xx_pin_wave(part, &view->shadow, pin));
 	char wished[PCA95XX_TEXT_SIZE], given[PCA95XX_TEXT_SIZE];
+	const char *name = pca95xx_led_name(s->private, pin);
 	const char *gets;
 
 	if (view->plan.emulated & BIT(pin)) {
@@ -62,10 +64,9 @@ static void pca95xx_show_pin(struct seq_file *s, const struct pca95xx_view *view
 		gets = pca95xx_describe_wave(given, view, wave);
 	}
 
-	seq_printf(s, "%-4u %-5s %-22s %-22s %s\n", pin,
-		   view->wishes.leds & BIT(pin) ? "led" : "spare",
+	seq_printf(s, "%-4u %-5s %-22s %-22s %-12s %-6s %s\n", pin, name ? "led" : "spare",
 		   pca95xx_describe(wished, wish->duty, wish->blink.on_ms, wish->blink.off_ms),
-		   gets, by);
+		   gets, by, reads, name ?: "-");
 }
 
 static int pca95xx_state_show(struct seq_file *s, void *unused)
@@ -73,15 +74,19 @@ static int pca95xx_state_show(struct seq_file *s, void *unused)
 	struct pca95xx *chip = s->private;
 	const struct pca95xx_part *part = chip->part;
 	struct pca95xx_view view;
+	unsigned long high;
+	int err;
 
 	pca95xx_engine_view(chip->engine, &view);
+	err = pca95xx_engine_poll(chip->engine, pca95xx_all_pins(part), &high);
 
 	seq_printf(s, "%s, base period %lu us%s\n", part->name, view.wishes.base_ns / NSEC_PER_USEC,
 		   view.stale ? ", not answering: this is its last known state" : "");
 
-	seq_printf(s, "%-4s %-5s %-22s %-22s %s\n", "pin", "use", "wish", "gets", "by");
+	seq_printf(s, "%-4s %-5s %-22s %-22s %-12s %-6s %s\n", "pin", "use", "wish", "gets", "by",
+		   "reads", "name");
 	for (unsigned int pin = 0; pin < part->pins; pin++)
-		pca95xx_show_pin(s, &view, pin);
+		pca95xx_show_pin(s, &view, pin, err ? "?" : high & BIT(pin) ? "high" : "low");
 
 	for (unsigned int gen = 0; gen < PCA95XX_GENS; gen++) {
 		unsigned long pins = pca95xx_source_pins(part, &view.shadow, gen);

@@ -16,19 +16,33 @@ test_why_is_this_led_doing_that() {
 	light 4 190
 	blink 4 1000 1000
 	gpioset -t0 -c "$(gpiochip)" 7=0
-	same "$(view | head -n12)" "pca9551, base period 26315 us
-pin use wish gets by
-0 led on on selector
-1 led level 50 level 50 generator 0
-2 led level 200 level 200 generator 1
-3 led level 60 level 50 generator 0
-4 led level 190, 1000/1000 ms level 200, 1000/1000 ms emulation
-5 led off off selector
-6 spare off off selector
-7 spare on on selector
+	echo 0x20 >"$CHIP/pulled_low"
+	like "$(view | head -n12)" "pca9551, base period 26315 us
+pin use wish gets by reads name
+0 led on on selector low pca955x:60-0
+1 led level 50 level 50 generator 0 [hl]* pca955x:60-1
+2 led level 200 level 200 generator 1 [hl]* pca955x:60-2
+3 led level 60 level 50 generator 0 [hl]* pca955x:60-3
+4 led level 190, 1000/1000 ms level 200, 1000/1000 ms emulation [hl]* pca955x:60-4
+5 led off off selector low pca955x:60-5
+6 spare off off selector high -
+7 spare on on selector low -
 generator 0: level 50 (PSC 0x00, PWM 0xce), pins 1,3
 generator 1: level 200 (PSC 0x00, PWM 0x38), pins $(count pins | grep -q 'dim200.*dim200' &&
 		echo 2,4 || echo 2)"
+}
+
+test_what_the_pins_really_read() {
+	plug pca9532
+	describe "$(leds 14 15)"
+	light 15 255
+	light 14 255
+	echo 0x4000 >"$CHIP/stuck_high"
+	same "$(view | sed -n '17,18p')" "14 led on on selector high 60-14
+15 led on on selector low 60-15"
+
+	chip unplug
+	same "$(view | sed -n 18p)" "15 led on on selector ? 60-15"
 }
 
 test_counts() {
@@ -38,10 +52,11 @@ test_counts() {
 	sleep 1
 	chip blackout
 	sleep 5
-	same "$(view | sed -n '3p; 5,$p')" "0 led on, 250/750 ms on, 250/750 ms generator 0
+	bytes=$(count bytes)
+	like "$(view | sed -n '3p; 5,$p')" "0 led on, 250/750 ms on, 250/750 ms generator 0 [hl]* 60-0
 generator 0: on, 250/750 ms (PSC 0x97, PWM 0x40), pins 0
 generator 1: level 128 (PSC 0x00, PWM 0x80), no pins
-bytes $(count bytes), errors 0, repairs 1"
+bytes $bytes, errors 0, repairs 1"
 
 	chip nak 0 1 2
 	light 1 255

@@ -106,6 +106,7 @@ static int pca95xx_probe(struct i2c_client *client)
 
 	/* Nothing can fail from here on, so a failed probe has changed no LED. */
 	pca95xx_engine_start(chip->engine);
+	chip->check = pca95xx_check_create(chip, pca95xx_debugfs_dir);
 	chip->debugfs = pca95xx_debugfs_create(chip, pca95xx_debugfs_dir);
 
 	return 0;
@@ -124,6 +125,7 @@ static void pca95xx_remove(struct i2c_client *client)
 	struct pca95xx *chip = i2c_get_clientdata(client);
 
 	debugfs_remove(chip->debugfs);
+	debugfs_remove(chip->check);
 	pca95xx_shutdown(client);
 }
 

@@ -538,6 +538,24 @@ int pca95xx_engine_poll(struct pca95xx_engine *engine, unsigned long pins, unsig
 	return engine->running && !engine->backoff_ms ? pca95xx_sense(engine, pins, high) : -EAGAIN;
 }
 
+/* As pca95xx_regs_dump(). A read-back follows at once, so that the next view is the chip's own. */
+int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump)
+{
+	int ret;
+
+	flush_work(&engine->work);
+	guard(mutex)(&engine->bus_lock);
+	ret = pca95xx_regs_dump(&engine->regs, dump);
+	if (ret < 0)
+		pca95xx_failed(engine, ret);
+
+	engine->stale = true;
+	engine->retry_at = 0;
+	schedule_work(&engine->work);
+
+	return ret;
+}
+
 void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view)
 {
 	/* Show the outcome of a request that was made just before. */

@@ -38,6 +38,7 @@ int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsi
 			 bool insist);
 int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high);
 int pca95xx_engine_poll(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high);
+int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump);
 void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view);
 
 #endif

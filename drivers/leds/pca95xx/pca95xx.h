@@ -21,6 +21,7 @@ struct pca95xx_leds;
  * @retain_shutdown: the pins of LEDs that go on after unbind and shutdown
  * @retain_suspended: and of those that go on during suspend
  * @debugfs: its file
+ * @check: and its folder for pca95xx-check
  */
 struct pca95xx {
 	struct device *dev;
@@ -32,12 +33,14 @@ struct pca95xx {
 	unsigned long retain_shutdown;
 	unsigned long retain_suspended;
 	struct dentry *debugfs;
+	struct dentry *check;
 };
 
 int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *board);
 const char *pca95xx_led_name(const struct pca95xx *chip, unsigned int pin);
 int pca95xx_reset_release(struct device *dev);
 struct dentry *pca95xx_debugfs_create(struct pca95xx *chip, struct dentry *parent);
+struct dentry *pca95xx_check_create(struct pca95xx *chip, struct dentry *parent);
 
 #ifdef CONFIG_GPIOLIB
 int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *board);

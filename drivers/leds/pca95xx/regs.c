@@ -183,3 +183,23 @@ int pca95xx_regs_input(struct pca95xx_regs *regs, unsigned long pins, unsigned l
 
 	return 0;
 }
+
+/*
+ * Read from register 0 on, and return the number of bytes. If it can, it goes
+ * on past the last register: where the pointer rolls over tells the real part's
+ * size. Firmware that imitates a chip is not put to that test.
+ */
+int pca95xx_regs_dump(struct pca95xx_regs *regs, u8 *dump)
+{
+	unsigned int count = pca95xx_input_regs(regs->part) + pca95xx_image_regs(regs->part);
+	int ret = 0;
+
+	if (pca95xx_regs_can_burst(regs))
+		return pca95xx_read(regs, 0, dump, 1) ?:
+		       pca95xx_read(regs, 1, dump + 1, PCA95XX_DUMP_SIZE - 1) ?: PCA95XX_DUMP_SIZE;
+
+	for (unsigned int addr = 0; !ret && addr < count; addr++)
+		ret = pca95xx_read(regs, addr, &dump[addr], 1);
+
+	return ret ?: count;
+}

@@ -7,6 +7,9 @@
 
 struct i2c_client;
 
+/* The largest part's registers twice over, and more. */
+#define PCA95XX_DUMP_SIZE	22
+
 enum pca95xx_protocol {
 	PCA95XX_I2C,
 	PCA95XX_SMBUS_BLOCK,
@@ -41,5 +44,6 @@ int pca95xx_regs_check_gens(struct pca95xx_regs *regs, const struct pca95xx_imag
 			    unsigned long gens);
 int pca95xx_regs_write(struct pca95xx_regs *regs, const struct pca95xx_write *write);
 int pca95xx_regs_input(struct pca95xx_regs *regs, unsigned long pins, unsigned long *high);
+int pca95xx_regs_dump(struct pca95xx_regs *regs, u8 *dump);
 
 #endif

@@ -11,12 +11,17 @@ import pytest
 from pytest import mark
 
 from rig.commands import coverage
-from rig.host import ROOT, Error
+from rig.host import ROOT, Error, debian
 from rig.vm import suites, udev
 
 ARM32 = "6.1", "6.12", "7.3"
 BOTH_WORD_SIZES = "6.12", "6.12-arm64"
 KMEMLEAK = mark.boot("kmemleak=on")
+CHECK = mark.files({
+    "pca95xx-check": ROOT / "tools/pca95xx-check",
+    "troubleshooting.rst":
+        ROOT / "Documentation/leds/leds-pca95xx/troubleshooting.rst",
+    "check-harness.sh": ROOT / "tools/guest/check-harness.sh"})
 
 # pytest.ini explains the markers. A suite that needs none needs no entry.
 MARKERS = {
@@ -26,6 +31,11 @@ MARKERS = {
     "busybox": [mark.enough("6.12"), mark.files({
         "install.conf": ROOT / "packaging/leds-pca95xx.conf",
         "busybox.conf": ROOT / "packaging/busybox.conf"})],
+    # The kernel says this of any label in an overlay.
+    "check": [mark.kernels(*ARM32), mark.enough("6.12"), CHECK, mark.dash,
+              mark.known("WARNING: memory leak will occur if overlay")],
+    "check-parts": [mark.enough("6.12"), CHECK],
+    "check-restore": [mark.kernels(*ARM32), CHECK],
     "faults": [mark.enough(*ARM32)],
     "handover": [mark.enough(*ARM32)],
     "kunit-chip": [mark.host_clock],
@@ -72,6 +82,9 @@ def boot(item, kernel, suite, cases):
         guest.files |= udev.files(kernel.arch)
     for files in given("files"):
         guest.files |= files
+    if item.get_closest_marker("dash"):
+        guest.files["opt/debian"] = debian.unpack(
+            "trixie", kernel.arch.debian, "dash", "mawk") / "usr"
     if gcov:
         guest.modules = coverage.instrumented()
     after = coverage.DUMP if gcov else ""

@@ -13,6 +13,7 @@
 
 #include <linux/bitmap.h>
 #include <linux/math64.h>
+#include <linux/string.h>
 #include <linux/time64.h>
 
 #include "levels.h"
@@ -63,24 +64,30 @@ struct pca95xx_update {
 };
 
 /**
+ * struct pca95xx_fit - sources for an LED's channels, or for the brightest few
+ * @sources: two bits for each
+ * @error: the sum of their squared errors
+ * @level: what the last of them gets, or -1 if there is no such fit
+ */
+struct pca95xx_fit {
+	u32 sources;
+	u32 error;
+	int level;
+};
+
+/**
  * struct pca95xx_offer - one way to serve an LED
  * @set: the slots that it would set
  * @duty: the slots' levels
  * @access: and whether it may show them
- * @given: by pin, what it would get
- * @used: the slots that it would show
- * @exact: those of them that a channel wished for
- * @error: the sum of its channels' squared errors
+ * @fit: the best use of them
  * @harm: the sum over @set
  */
 struct pca95xx_offer {
 	unsigned long set;
 	u16 duty[PCA95XX_GENS];
 	enum pca95xx_access access[PCA95XX_GENS];
-	u16 given[PCA95XX_MAX_PINS];
-	unsigned long used;
-	unsigned long exact;
-	u32 error;
+	struct pca95xx_fit fit;
 	unsigned int harm;
 };
 
@@ -263,66 +270,69 @@ static enum pca95xx_access pca95xx_access(const struct pca95xx_update *update, u
 									 PCA95XX_OPEN;
 }
 
-/* The nearest level to @want that is at most @ceiling. The darker wins a tie. */
-static u16 pca95xx_nearest(const struct pca95xx_update *update, struct pca95xx_offer *offer,
-			   unsigned int pin, int want, int ceiling, bool lit)
+/* The level that @pin would get from a source, or -1 if it may not show that. */
+static int pca95xx_level_from(const struct pca95xx_update *update,
+			      const struct pca95xx_offer *offer, unsigned int pin,
+			      enum pca95xx_source source)
 {
-	int best = PCA95XX_OFF, gap = lit ? INT_MAX : want, from = -1;
+	int level;
 
-	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
-		int level = pca95xx_polarize(update->wishes, pin, offer->duty[i]);
+	if (source >= PCA95XX_GENS)
+		return source == PCA95XX_SRC_ON ? PCA95XX_ON : PCA95XX_OFF;
 
-		if (level > ceiling || offer->access[i] < (level == want ? PCA95XX_IF_EXACT :
-									   PCA95XX_OPEN))
-			continue;
+	level = pca95xx_polarize(update->wishes, pin, offer->duty[source]);
+	if (offer->access[source] == PCA95XX_IF_EXACT)
+		return level == update->wishes->pin[pin].duty ? level : -1;
 
-		/* Of two slots that are alike, the LEDs gather on one. */
-		if (abs(level - want) < gap || (abs(level - want) == gap && level < best) ||
-		    (level == best && update->levels->slot[from].holders <
-				      update->levels->slot[i].holders)) {
-			best = level;
-			gap = abs(level - want);
-			from = i;
-		}
-	}
+	return offer->access[source] == PCA95XX_OPEN ? level : -1;
+}
 
-	if (ceiling == PCA95XX_ON && PCA95XX_ON - want < gap)
-		return PCA95XX_ON;
+/* Of the fits whose last channel has at least @level, the best. The darker wins a tie. */
+static struct pca95xx_fit pca95xx_best_fit(const struct pca95xx_fit *fits, int level)
+{
+	struct pca95xx_fit best = { .error = U32_MAX, .level = -1 };
 
-	if (from >= 0) {
-		offer->used |= BIT(from);
-		offer->exact |= gap ? 0 : BIT(from);
-	}
+	for (const struct pca95xx_fit *fit = fits; fit < fits + PCA95XX_SOURCES; fit++)
+		if (fit->level >= level &&
+		    (fit->error < best.error || (fit->error == best.error && fit->level < best.level)))
+			best = *fit;
 
 	return best;
 }
 
-/* The brightest channels are lit, and no channel outshines a brighter one. */
+/*
+ * Go from the brightest channel down, so that none outshines a brighter one,
+ * and keep the best fit that ends in each source. The brightest should be lit.
+ */
 static void pca95xx_consider(const struct pca95xx_update *update, struct pca95xx_bid *bid,
 			     struct pca95xx_offer *offer)
 {
 	const struct pca95xx_wish *wish = update->wishes->pin;
-	int ceiling = wish[bid->led].limit;
+	struct pca95xx_fit fits[PCA95XX_SOURCES], next[PCA95XX_SOURCES];
 
-	offer->used = 0;
-	offer->exact = 0;
-	offer->error = 0;
+	for (unsigned int source = 0; source < PCA95XX_SOURCES; source++)
+		fits[source] = (struct pca95xx_fit){ .level = wish[bid->led].limit };
 
 	for (unsigned int i = 0; i < bid->count; i++) {
-		unsigned int pin = bid->pin[i];
-		int want = wish[pin].duty;
+		int want = wish[bid->pin[i]].duty;
 
-		ceiling = pca95xx_nearest(update, offer, pin, want, ceiling,
-					  want == wish[bid->pin[0]].duty);
-		offer->given[pin] = ceiling;
-		offer->error += (ceiling - want) * (ceiling - want);
+		for (unsigned int source = 0; source < PCA95XX_SOURCES; source++) {
+			int level = pca95xx_level_from(update, offer, bid->pin[i], source);
+			struct pca95xx_fit fit = pca95xx_best_fit(fits, max(level, PCA95XX_OFF));
+
+			fit.level = fit.level < 0 ? -1 : level;
+			fit.sources |= source << 2 * i;
+			fit.error += (level - want) * (level - want);
+			if (level == PCA95XX_OFF && want == wish[bid->pin[0]].duty)
+				fit.error += PCA95XX_DARK_PENALTY;
+			next[source] = fit;
+		}
+		memcpy(fits, next, sizeof(fits));
 	}
 
-	if (offer->given[bid->pin[0]] == PCA95XX_OFF)
-		offer->error += PCA95XX_DARK_PENALTY;
-
-	if (offer->error < bid->best.error ||
-	    (offer->error == bid->best.error && offer->harm < bid->best.harm))
+	offer->fit = pca95xx_best_fit(fits, PCA95XX_OFF);
+	if (offer->fit.error < bid->best.fit.error ||
+	    (offer->fit.error == bid->best.fit.error && offer->harm < bid->best.harm))
 		bid->best = *offer;
 }
 
@@ -376,6 +386,10 @@ static void pca95xx_try(const struct pca95xx_update *update, struct pca95xx_bid 
 	}
 
 	if (!set) {
+		/* Of two slots that are alike, the LEDs gather on one. */
+		if (offer.duty[0] == offer.duty[1] && offer.access[0] <= offer.access[1] &&
+		    update->levels->slot[0].holders < update->levels->slot[1].holders)
+			offer.access[0] = PCA95XX_CLOSED;
 		pca95xx_consider(update, bid, &offer);
 		return;
 	}
@@ -441,21 +455,28 @@ static void pca95xx_join_slot(const struct pca95xx_update *update, struct pca95x
 static void pca95xx_accept(struct pca95xx_update *update, const struct pca95xx_bid *bid)
 {
 	const struct pca95xx_offer *best = &bid->best;
+	unsigned long used = 0, exact = 0;
 
-	for (unsigned int i = 0; i < bid->count; i++)
-		update->levels->given[bid->pin[i]] = best->given[bid->pin[i]];
+	for (unsigned int i = 0; i < bid->count; i++) {
+		unsigned int source = best->fit.sources >> 2 * i & 3, pin = bid->pin[i];
+
+		update->levels->given[pin] = pca95xx_level_from(update, best, pin, source);
+		used |= BIT(source);
+		if (update->levels->given[pin] == update->wishes->pin[pin].duty)
+			exact |= BIT(source);
+	}
 
 	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
 		struct pca95xx_slot *slot = &update->levels->slot[i];
 
 		if (best->set & BIT(i))
 			pca95xx_set_slot(update, slot, bid->led, best->duty[i]);
-		else if (best->used & BIT(i) && !best->error)
+		else if (used & BIT(i) && !best->fit.error)
 			pca95xx_join_slot(update, slot, bid->led);
 
-		if (best->exact & BIT(i))
+		if (exact & BIT(i))
 			slot->met |= BIT(bid->led);
-		if (!(best->used & BIT(i)))
+		if (!(used & BIT(i)))
 			slot->holders &= ~BIT(bid->led);
 	}
 }
@@ -463,7 +484,7 @@ static void pca95xx_accept(struct pca95xx_update *update, const struct pca95xx_b
 static void pca95xx_serve(struct pca95xx_update *update, unsigned int led)
 {
 	const struct pca95xx_wishes *wishes = update->wishes;
-	struct pca95xx_bid bid = { .led = led, .best.error = U32_MAX };
+	struct pca95xx_bid bid = { .led = led, .best.fit.error = U32_MAX };
 	unsigned long pins = wishes->channels[led];
 	DECLARE_BITMAP(means, PCA95XX_ON) = {};
 	unsigned int pin, i;
@@ -477,12 +498,12 @@ static void pca95xx_serve(struct pca95xx_update *update, unsigned int led)
 	}
 
 	pca95xx_try(update, &bid, 0, NULL);
-	if (bid.best.error) {
+	if (bid.best.fit.error) {
 		pca95xx_find_means(update, &bid, means);
 		for (unsigned long set = 1; set < BIT(PCA95XX_GENS); set++)
 			pca95xx_try(update, &bid, set, means);
 	}
-	if (bid.best.error >= PCA95XX_DARK_PENALTY)
+	if (bid.best.fit.error >= PCA95XX_DARK_PENALTY)
 		pca95xx_try_fades(update, &bid);
 
 	pca95xx_accept(update, &bid);

@@ -137,7 +137,9 @@ static unsigned int pca95xx_weaker_gen(const struct pca95xx_draft *draft, u32 wa
 	if (draft->role[0] == PCA95XX_BLINK)
 		return pca95xx_faster(draft, draft->wave[0], draft->wave[1]);
 
-	return pca95xx_retune_cost(draft, 1, wave) < pca95xx_retune_cost(draft, 0, wave);
+	/* On a tie a level, which may fade, takes the one that can share the selectors' write. */
+	return pca95xx_retune_cost(draft, 1, wave) <
+	       pca95xx_retune_cost(draft, 0, wave) + pca95xx_is_dim(wave);
 }
 
 static void pca95xx_take_gen(struct pca95xx_draft *draft, unsigned int gen, u32 wave,

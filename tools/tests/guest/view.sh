@@ -20,16 +20,16 @@ test_why_is_this_led_doing_that() {
 	like "$(view | head -n12)" "pca9551, base period 26315 us
 pin use wish gets by reads name
 0 led on on selector low pca955x:60-0
-1 led level 50 level 50 generator 0 [hl]* pca955x:60-1
-2 led level 200 level 200 generator 1 [hl]* pca955x:60-2
-3 led level 60 level 50 generator 0 [hl]* pca955x:60-3
+1 led level 50 level 50 generator 1 [hl]* pca955x:60-1
+2 led level 200 level 200 generator 0 [hl]* pca955x:60-2
+3 led level 60 level 50 generator 1 [hl]* pca955x:60-3
 4 led level 190, 1000/1000 ms level 200, 1000/1000 ms emulation [hl]* pca955x:60-4
 5 led off off selector low pca955x:60-5
 6 spare off off selector high -
 7 spare on on selector low -
-generator 0: level 50 (PSC 0x00, PWM 0xce), pins 1,3
-generator 1: level 200 (PSC 0x00, PWM 0x38), pins $(count pins | grep -q 'dim200.*dim200' &&
-		echo 2,4 || echo 2)"
+generator 0: level 200 (PSC 0x00, PWM 0x38), pins $(count pins | grep -q 'dim200.*dim200' &&
+		echo 2,4 || echo 2)
+generator 1: level 50 (PSC 0x00, PWM 0xce), pins 1,3"
 }
 
 test_what_the_pins_really_read() {
@@ -76,7 +76,6 @@ test_tracepoints() {
 	sleep 0.1
 	echo 0 >$tracing/events/pca95xx/enable
 	same "$(sed -n 's/.* pca95xx_//p' $tracing/trace | sed 's/ deadline=0$//')" \
-		"plan: $DEVICE changed=0x8 emulated=0x0 image=[00 40 00 80 80]
-write: $DEVICE reg=2 data=[40] ret=0
-write: $DEVICE reg=5 data=[80] ret=0"
+		"plan: $DEVICE changed=0x8 emulated=0x0 image=[00 80 00 40 c0]
+write: $DEVICE reg=4 data=[40 c0] ret=0"
 }

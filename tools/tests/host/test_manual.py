@@ -94,8 +94,20 @@ def test_device_tree_examples(kernel):
 
 
 def test_config_txt_examples(kernel):
-    lines = [line for page in PAGES for line in re.findall(
-        r"dtoverlay=(pca[^\s'\"`]+(?:\n *dtparam=\S+)*)", page.read_text())]
+    lines = [line for page in PAGES
+             for line in pi_overlays.config_lines(page.read_text())]
     assert len(lines) >= 5
     for line in lines:
-        pi_overlays.load(re.sub(r"\n *dtparam=", ",", line), BUILD / "manual")
+        pi_overlays.load(line, BUILD / "manual")
+
+
+@pytest.mark.parametrize("series", ["6.1", "6.12", "7.3"])
+def test_every_common_property_is_explained(series):
+    text = (source(series) / "Documentation/devicetree/bindings/leds"
+            / "common.yaml").read_text()
+    names = re.findall(r"^  ([\w,-]+):$", text.split("\nproperties:")[1], re.M)
+    page = (ROOT / "Documentation/leds/leds-pca95xx/devicetree.rst"
+            ).read_text()
+    first_column = " ".join(re.findall(r"^``\S+(?: ``\S+)*", page, re.M))
+    assert "trigger-sources" in names
+    assert [name for name in names if f"``{name}``" not in first_column] == []

@@ -14,7 +14,8 @@ TEXT = (Path(__file__).parent / "pi/guest.sh").read_text()
 KNOWN = (r"OF: overlay: WARNING: memory leak will occur if overlay removed, "
          r"property: \S+/status")
 # The cases in which a kernel's version or its word size could matter.
-PORTABILITY = ["from_boot", "lines_by_name", "again_and_again"]
+PORTABILITY = ["from_boot", "lines_by_name", "again_and_again",
+               "buttons_of_two_chips"]
 
 
 def run_cases(guest, cases):
@@ -30,7 +31,7 @@ def run_cases(guest, cases):
 def test_in_guest(kernel):
     guest = suites.test_guest(kernel, "overlay")
     guest.qemu_args += pca9552(bus=0)
-    for line in "pca9552", "pca9552,i2c0,gpio1":
+    for line in "pca9552,key15=2", "pca9552,i2c0,gpio1,key15=3":
         guest.overlays.append(pi_overlays.load(line, guest.folder))
     # The suite overlay_leak has the other two.
     cases = [case for case in suites.shell_cases(TEXT)

@@ -187,7 +187,7 @@ $defs:
         description:
           The load is on while the pin is released, as behind an inverting
           transistor. So it is on from power-up until software turns it off. On
-          a multi-led node, this holds for every color.
+          a multi-led node, this holds for every color that is not active-low.
         type: boolean
 
       active-low:

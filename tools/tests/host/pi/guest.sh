@@ -31,13 +31,18 @@ old_gpiod() {
 
 # Two of QEMU's chips are in the tree from boot, at one address. Register 6 is LS0.
 test_from_boot() {
-	same "$(find "$LEDS"/ -name 'pca9552-1-60-pin*' | wc -l)" 16
-	same "$(find "$LEDS"/ -name 'pca9552-0-60-pin*' | wc -l)" 15
+	same "$(find "$LEDS"/ -name 'pca9552-1-60-pin*' | wc -l)" 15
+	same "$(find "$LEDS"/ -name 'pca9552-0-60-pin*' | wc -l)" 14
 
 	echo 255 >"$LEDS"/pca9552-1-60-pin0/brightness
 	gpioset -t0 pca9552-0-60-pin1=0
 	sleep 0.1
 	same "$(i2cget -f -y 1 0x60 6) $(i2cget -f -y 0 0x60 6)" "0x54 0x51"
+
+	same "$(sort /sys/class/input/input*/name | xargs)" "pca9552@60:keys pca9552@60:keys-i2c0"
+	refused rmmod leds-pca95xx
+	echo pca9552@60:keys >/sys/bus/platform/drivers/gpio-keys/unbind
+	echo pca9552@60:keys-i2c0 >/sys/bus/platform/drivers/gpio-keys/unbind
 }
 
 # every_pin_is_an_led PINS
@@ -128,6 +133,75 @@ test_rgb() {
 	shows "off on dim64 off * off on on on"
 }
 
+test_start_and_limit() {
+	plug pca9531
+	dtoverlay pca9531,on0,on1,max1=64,max2=32,trigger2=default-on,rgb4,on5,max6=32
+	shows "on dim64 dim32 off dim32 dim32 dim32 off"
+	same "$(get 1 max_brightness) $(get 4 max_brightness)" "64 32"
+}
+
+# The simulator's words are those of an LED that the pin sinks.
+test_inverted() {
+	plug pca9531
+	dtoverlay pca9531,invert0,invert1,on1,invert2,max2=64,on2,rgb4,invert5
+	shows "on off dim192 off off on off off"
+	light 0 255
+	light 4 255
+	shows "off off dim192 off on off on off"
+	light 1 0
+	remove_overlay
+	shows "on on on off off on off off"
+}
+
+test_keep_and_retain() {
+	plug pca9531
+	chip regs 00 80 00 40 55 55
+	watch_chip
+	dtoverlay pca9531,keep,retain,keep0=off,retain1=off,rgb2,rgb5,retain6=off
+	shows "off on on on on on on on"
+	same "$(get 1 brightness) $(get 2 brightness)" "255 255"
+	remove_overlay
+	shows "off off on on on off off off"
+	undisturbed 2 3 4
+}
+
+# keys_of NAME PINS: pull those pins low, and print the code and value of each key event.
+keys_of() {
+	local event
+
+	event=$(echo /sys/bus/platform/devices/"$1"*/input/input*/event*)
+	exec 8<"/dev/input/${event##*/}"
+	echo "$2" >"$CHIP/pulled_low"
+	sleep 0.1
+	timeout 1 dd bs=256 count=1 status=none <&8 >/tmp/events || :
+	exec 8<&-
+	od -An -v -td2 -w"$EVENT_SIZE" /tmp/events | awk '$(NF-3) == 1 { print $(NF-2), $(NF-1) }' |
+		xargs
+}
+
+EVENT_SIZE=16
+[ "$(uname -m)" != aarch64 ] || EVENT_SIZE=24
+
+test_buttons_of_two_chips() {
+	plug pca9533 62
+	dtoverlay pca9533,key0=28,key3=148,invert3,label0=enter
+	same "$(led_count)" 2
+	plug pca9533 63
+	dtoverlay pca9533,addr=0x63,rgb0,key2=2,key3=3
+
+	same "$(keys_of pca9533@63:keys 8)" "3 1"
+	same "$(keys_of pca9533@62:keys 0)" ""
+	select_chip 62
+	same "$(keys_of pca9533@62:keys 1)" "28 1"
+	same "$(keys_of pca9533@62:keys 0)" "28 0"
+	same "$(keys_of pca9533@62:keys 8)" "148 0"
+	like "$(gpioinfo enter)" '*consumer=*enter*'
+
+	remove_overlay
+	remove_overlay
+	same "$(grep -c pca9533 /proc/bus/input/devices)" 0
+}
+
 test_pin_wanted_twice() {
 	plug pca9533
 	dtoverlay pca9533,rgb0,rgb1
@@ -174,7 +248,7 @@ test_again_and_again() {
 
 	plug pca9551
 	for round in 1 2 3 4 5; do
-		dtoverlay pca9551,rgb0,trigger0=timer,label3=x,trigger4=heartbeat,gpio7,reset_gpio=4
+		dtoverlay pca9551,rgb0,trigger0=timer,key3=2,trigger4=heartbeat,gpio7,reset_gpio=4
 		blink 5 100 "$((100 * round))"
 		light 6 64
 		same "$(gpioget --numeric -c "$(gpiochip)" 7)" 1

@@ -270,13 +270,13 @@ static u32 best_assignment(const u16 *want, const u16 *levels, u32 best)
 	return best;
 }
 
-/* Over every level of each generator that no neighbour has. A neighbour's level is not 0. */
-static u32 least_error(const u16 *want, const u8 *neighbours, u16 cap)
+/* Over every level of each generator, unless a neighbour has @taken it for one. */
+static u32 least_error(const u16 *want, const u8 *taken, u16 cap)
 {
 	u32 best = U32_MAX;
 
-	for (u16 a = neighbours[0] ?: 1; a <= (neighbours[0] ?: 255); a++)
-		for (u16 b = neighbours[1] ?: neighbours[0] ? 1 : a; b <= (neighbours[1] ?: 255); b++)
+	for (u16 a = taken[0] ?: 1; a <= (taken[0] ?: 255); a++)
+		for (u16 b = taken[1] ?: taken[0] ? 1 : a; b <= (taken[1] ?: 255); b++)
 			best = best_assignment(want, (const u16[]){
 				0, cap == ON ? ON : 0, a <= cap ? a : 0, b <= cap ? b : 0
 			}, best);

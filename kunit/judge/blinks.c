@@ -154,7 +154,7 @@ static void judge_sharing(struct judge *j, unsigned long emulated, unsigned long
 		for_each_set_bit(other, &emulated, SIM_PINS)
 			judge_that(j, !p->shape.lit == !j->pin[other].shape.lit ||
 				   !judge_same_blink(&j->pin[other], &p->blink) ||
-				   (!judge_quick(p) && !(j->group & BIT(pin) && j->group & BIT(other))),
+				   (!judge_quick(p) && (BIT(pin) | BIT(other)) & ~j->group),
 				   pin, "LEDs with one timing are in phase");
 	}
 }

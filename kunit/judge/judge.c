@@ -13,7 +13,7 @@ void judge_fail(struct judge *j, unsigned int pin, const char *promise)
 	kunit_err(j->test, "%s, seed %u, bursts %d, LEDs %#lx, inverted %#lx\n", j->part->name,
 		  j->seed, j->bursts, j->leds, j->inverted);
 
-	for (unsigned int i = j->logged > JUDGE_LOG ? j->logged - JUDGE_LOG : 0; i < j->logged; i++) {
+	for (unsigned int i = j->logged - min_t(u32, j->logged, JUDGE_LOG); i < j->logged; i++) {
 		const struct judge_entry *e = &j->log[i % JUDGE_LOG];
 
 		kunit_err(j->test, "%u ms: pins %#x, levels %u %u %u, blink %u/%u%s\n", e->at_ms,
@@ -158,6 +158,11 @@ static bool judge_within_cap(const struct judge_pin *p, struct sim_shape shape)
 	return p->cap == 256 || (shape.ticks <= 1 && shape.lit <= p->cap);
 }
 
+static bool judge_borrows(const struct judge_pin *p)
+{
+	return judge_dim(p->lit) && (p->was.lit != p->lit || p->shape.lit != p->lit);
+}
+
 /*
  * On the way, a bystander shows what it did before or what it will after. When
  * both generators change at once, one that borrows may see the other's level.
@@ -165,14 +170,13 @@ static bool judge_within_cap(const struct judge_pin *p, struct sim_shape shape)
 static void judge_byte(struct judge *j, unsigned int pin, struct sim_shape shape, bool both)
 {
 	struct judge_pin *p = &j->pin[pin];
-	bool borrows = judge_dim(p->lit) && (p->was.lit != p->lit || p->shape.lit != p->lit);
 
 	if (sim_same(shape, p->was) || sim_same(shape, p->shape))
 		return;
 
 	judge_that(j, judge_within_cap(p, shape), pin, "no byte takes an LED above its limit");
 	judge_that(j, j->asked & BIT(pin) ||
-		   (borrows && both && (shape.ticks == 1 || (!shape.lit && p->cap < 256))),
+		   (judge_borrows(p) && both && (shape.ticks == 1 || (!shape.lit && p->cap < 256))),
 		   pin, "no byte disturbs a bystander");
 }
 
@@ -202,9 +206,8 @@ static bool judge_owes_one_write(const struct judge *j)
 {
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
 		const struct judge_pin *p = &j->pin[pin];
-		bool borrows = p->was.ticks == 1 && (p->was.lit != p->lit || p->shape.lit != p->lit);
 
-		if (j->group & BIT(pin) ? p->cap < 256 : borrows && judge_dim(p->lit))
+		if (j->group & BIT(pin) ? p->cap < 256 : p->was.ticks == 1 && judge_borrows(p))
 			return false;
 	}
 

@@ -136,8 +136,9 @@ static int pca95xx_read_pdata(struct pca95xx_board *board, struct i2c_client *cl
 
 	for (unsigned int pin = 0; !ret && pin < ARRAY_SIZE(pdata->leds); pin++) {
 		const struct pca9532_led *led = &pdata->leds[pin];
+		bool line = led->type == PCA9532_TYPE_GPIO;
 		struct pca95xx_node node = {
-			.type = led->type == PCA9532_TYPE_LED ? PCA95XX_NODE_LED : PCA95XX_NODE_GPIO,
+			.type = line ? PCA95XX_NODE_GPIO : PCA95XX_NODE_LED,
 			.first = pin,
 			.name = led->name,
 			.trigger = led->default_trigger,
@@ -162,7 +163,7 @@ static int pca95xx_read_pdata(struct pca95xx_board *board, struct i2c_client *cl
 			continue;
 		}
 
-		board->lines |= node.type == PCA95XX_NODE_GPIO;
+		board->lines |= line;
 		ret = pca95xx_add_pin(board, client, part, &node);
 	}
 

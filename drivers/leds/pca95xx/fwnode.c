@@ -218,7 +218,8 @@ static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node 
 
 	if (strcmp(state, "on") && fwnode_property_present(fwnode, "default-brightness"))
 		dev_warn(&parser->client->dev,
-			 "ignoring default-brightness of %pfw: default-state is not \"on\"\n", fwnode);
+			 "ignoring default-brightness of %pfw: default-state is not \"on\"\n",
+			 fwnode);
 
 	node->inverted &= node->pins;
 	node->max_level = min_t(u32, max_level, PCA95XX_FULL);
@@ -291,7 +292,8 @@ static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node
 	if (node->type == PCA95XX_NODE_LED && pca95xx_parse_led(parser, node))
 		return -EINVAL;
 	if (node->type == PCA95XX_NODE_GPIO && node->inverted)
-		dev_warn(&parser->client->dev, "ignoring active-high of %pfw: it is a line\n", fwnode);
+		dev_warn(&parser->client->dev, "ignoring active-high of %pfw: it is a line\n",
+			 fwnode);
 
 	return pca95xx_parse_name(parser, node, by_position);
 }

@@ -293,8 +293,8 @@ static struct pca95xx_fit pca95xx_best_fit(const struct pca95xx_fit *fits, int l
 	struct pca95xx_fit best = { .error = U32_MAX, .level = -1 };
 
 	for (const struct pca95xx_fit *fit = fits; fit < fits + PCA95XX_SOURCES; fit++)
-		if (fit->level >= level &&
-		    (fit->error < best.error || (fit->error == best.error && fit->level < best.level)))
+		if (fit->level >= level && (fit->error < best.error ||
+					    (fit->error == best.error && fit->level < best.level)))
 			best = *fit;
 
 	return best;

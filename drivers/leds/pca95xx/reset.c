@@ -57,7 +57,8 @@ int pca95xx_reset_release(struct device *dev)
 	scoped_guard(mutex, &pca95xx_resets_lock) {
 		line = gpiod_get_optional(dev, "reset", GPIOD_OUT_LOW);
 		if (PTR_ERR_OR_ZERO(line) == -EBUSY) {
-			line = gpiod_get(dev, "reset", GPIOD_OUT_LOW | GPIOD_FLAGS_BIT_NONEXCLUSIVE);
+			line = gpiod_get(dev, "reset",
+					 GPIOD_OUT_LOW | GPIOD_FLAGS_BIT_NONEXCLUSIVE);
 
 			/* Another driver's line is not ours to give back. */
 			if (!IS_ERR(line) && !pca95xx_reset_held(line))

@@ -73,12 +73,13 @@ static struct pca95xx_irq *to_pca95xx_irq(struct irq_data *data)
 	return gc->irq.parent_handler_data;
 }
 
-/* Called with the lock held. The queue is frozen during suspend. */
+/* Called with the lock held. A timer fires one tick late, and the queue is frozen in suspend. */
 static void pca95xx_irq_schedule(struct pca95xx_irq *irq)
 {
+	unsigned long ticks = msecs_to_jiffies(READ_ONCE(edge_poll_ms));
+
 	if (irq->watched && !irq->closed)
-		queue_delayed_work(system_freezable_wq, &irq->work,
-				   msecs_to_jiffies(READ_ONCE(edge_poll_ms)));
+		queue_delayed_work(system_freezable_wq, &irq->work, max(ticks - 1, 1UL));
 }
 
 /* Returns the lines with an edge that is wanted. A failed read has none. */

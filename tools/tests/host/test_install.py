@@ -81,7 +81,7 @@ def check_boot(kernel, box, name):
 
         /sbin/modprobe -a ledtrig-timer i2c-dev
         as pi "test -r /dev/input/event0"
-        pca95xx-check
+        pca95xx-check || true
         as pi "echo timer >/sys/class/leds/pca9552-1-60-pin1/trigger"
         sleep 3
         i2ctransfer -f -y 1 w1@0x60 0x12 r8""")
@@ -89,6 +89,11 @@ def check_boot(kernel, box, name):
     assert "drivers/leds-pca95xx\n" in output
     assert re.search(r"^gpio_keys ", output, re.M)
     assert not re.search(r"^leds_pca955x", output, re.M)
+
+    # QEMU's model does not run its generators.
+    assert "pins 0-14: on and off read back" in output
+    assert re.findall(r"FAIL +(\w+ \d)", output) == ["generator 0",
+                                                     "generator 1"], output
 
     # Pin 1 alone is on a generator, which runs at 1 Hz and 50 %.
     registers = bytes(int(word, 16) for word in output.split()[-8:])

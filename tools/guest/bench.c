@@ -5,7 +5,9 @@
  * times a driver's stretches with interrupts off.
  *
  * A stretch is a hold of a spinlock that the driver has initialised, or a call
- * of one of its hrtimers. Their tracepoints outlive lockdep. There is one core.
+ * of one of its hrtimers. Their tracepoints outlive lockdep. What is left of
+ * lockdep, a call for each lock taken and dropped, is measured and taken off.
+ * There is one core.
  */
 
 #include <linux/debug_locks.h>
@@ -19,15 +21,11 @@
 static unsigned int classdev_size = sizeof(struct led_classdev);
 module_param(classdev_size, uint, 0444);
 
-static unsigned long long longest_ns;
-module_param(longest_ns, ullong, 0644);
-
-static unsigned long long overhead_ns;
-module_param(overhead_ns, ullong, 0444);
-MODULE_PARM_DESC(overhead_ns, "What lock debugging and the probes add to a stretch");
-
-static unsigned int stretches;
-module_param(stretches, uint, 0644);
+static long lock_ns, timer_ns;
+module_param(lock_ns, long, 0644);
+MODULE_PARM_DESC(lock_ns, "The longest hold of a spinlock");
+module_param(timer_ns, long, 0644);
+MODULE_PARM_DESC(timer_ns, "The longest call of an hrtimer");
 
 static char *driver;
 module_param(driver, charp, 0444);
@@ -36,34 +34,41 @@ MODULE_PARM_DESC(driver, "The I2C driver to time");
 static struct module *timed;
 static const void *outermost;
 static u64 since;
+static unsigned int nested;
+
+/* What lockdep's calls and the probes add to a lock's hold, and for each lock inside. */
+static long hold_overhead_ns, nested_overhead_ns;
 
 static void begin(const void *object)
 {
 	outermost = object;
+	nested = 0;
 	since = sched_clock();
 }
 
-static void end(const void *object)
+static void end(const void *object, long *longest, long overhead)
 {
 	if (object != outermost)
 		return;
 
-	longest_ns = max(sched_clock() - since, longest_ns);
-	stretches++;
+	overhead += nested * nested_overhead_ns;
+	*longest = max((long)(sched_clock() - since) - overhead, *longest);
 	outermost = NULL;
 }
 
 static void lock_taken(void *data, struct lockdep_map *lock, unsigned int subclass, int trylock,
 		       int read, int check, struct lockdep_map *nest, unsigned long ip)
 {
-	if (!outermost && within_module((unsigned long)lock->key, timed) &&
-	    (lock->wait_type_inner == LD_WAIT_SPIN || lock->wait_type_inner == LD_WAIT_CONFIG))
+	if (outermost)
+		nested++;
+	else if (within_module((unsigned long)lock->key, timed) &&
+		 (lock->wait_type_inner == LD_WAIT_SPIN || lock->wait_type_inner == LD_WAIT_CONFIG))
 		begin(lock);
 }
 
 static void lock_dropped(void *data, struct lockdep_map *lock, unsigned long ip)
 {
-	end(lock);
+	end(lock, &lock_ns, hold_overhead_ns);
 }
 
 static void timer_entered(void *data, struct hrtimer *timer, ktime_t now)
@@ -74,7 +79,7 @@ static void timer_entered(void *data, struct hrtimer *timer, ktime_t now)
 
 static void timer_left(void *data, struct hrtimer *timer)
 {
-	end(timer);
+	end(timer, &timer_ns, 0);
 }
 
 /* The ends come first, so that no stretch can begin and miss its end. */
@@ -97,17 +102,22 @@ static void find_probe(struct tracepoint *point, void *data)
 }
 
 /* A stretch of a known length: two instructions for each turn. */
-static u64 calibrate(unsigned int turns)
+static long calibrate(unsigned int turns, unsigned int locks)
 {
+	static struct lockdep_map inner = STATIC_LOCKDEP_MAP_INIT("inner", &inner);
 	spinlock_t lock; /* Its class is this module's. */
 
-	longest_ns = 0;
+	lock_ns = 0;
 	spin_lock_init(&lock);
 	spin_lock_irq(&lock);
 	asm volatile("1: subs %0, #1\n bne 1b" : "+r"(turns) : : "cc");
+	while (locks--) {
+		lock_map_acquire(&inner);
+		lock_map_release(&inner);
+	}
 	spin_unlock_irq(&lock);
 
-	return longest_ns;
+	return lock_ns;
 }
 
 static int __init time_driver(void)
@@ -124,8 +134,9 @@ static int __init time_driver(void)
 			    tracepoint_probe_register(probes[i].point, probes[i].function, NULL)))
 			break;
 
-	overhead_ns = calibrate(1);
-	calibrate(5000);
+	hold_overhead_ns = calibrate(1, 0);
+	nested_overhead_ns = calibrate(1, 100) / 100;
+	calibrate(5000, 10);
 	timed = found->owner;
 
 	return 0;

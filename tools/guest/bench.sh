@@ -185,7 +185,7 @@ press_each_button() {
 longest_stretch() {
 	local timed=/sys/module/bench/parameters
 
-	show "$1" $timed/longest_ns $timed/overhead_ns $timed/stretches
-	echo 0 >$timed/longest_ns
-	echo 0 >$timed/stretches
+	show "$1" $timed/lock_ns $timed/timer_ns
+	echo 0 >$timed/lock_ns
+	echo 0 >$timed/timer_ns
 }

@@ -174,6 +174,11 @@ class Buttons(Workload):
     def window(self, recording: Recording) -> tuple[float, float]:
         return recording.time(self.name), recording.time(self.name) + WINDOW
 
+    def bounds(self, recording: Recording) -> tuple[int, int]:
+        """The limit is one read for each look."""
+        looks = input_reads(recording, *self.window(recording))
+        return READ * len(looks), self.budget
+
     def faults(self, recording: Recording, chip: Chip) -> list[str]:
         start, end = self.window(recording)
         found = faults(chip, {}, start, end)
@@ -198,8 +203,7 @@ WORKLOADS = (
     Toggles("gpioset", "100 line toggles with gpioset", 100 * WRITE,
             READ_BACK, 100),
     Gets("gpioget", "gpioget of 8 lines, 50 times", 50 * READ, READ_BACK, 50),
-    Buttons("buttons", "Watch 8 buttons, 10 s",
-            WINDOW * 1000 // POLL_MS * READ, 2200),
+    Buttons("buttons", "Watch 8 buttons, 10 s", 0, 2200),
 )
 
 

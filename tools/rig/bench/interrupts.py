@@ -63,15 +63,16 @@ longest_stretch fade
 """
 
 
-def instructions(recording: Recording, name: str) -> int:
-    longest_ns, overhead_ns, stretches = map(int, shown(recording, name))
-    if not stretches:
+def instructions(recording: Recording, name: str) -> tuple[int, int]:
+    """The longest hold of a spinlock, and the longest call of a timer."""
+    lock_ns, timer_ns = map(int, shown(recording, name))
+    if not lock_ns:
         raise Error(f'no stretch with interrupts off was seen in "{name}"')
-    return (longest_ns - overhead_ns) // NS_PER_INSTRUCTION
+    return lock_ns // NS_PER_INSTRUCTION, timer_ns // NS_PER_INSTRUCTION
 
 
 def check_method(recording: Recording) -> None:
-    measured = instructions(recording, "calibration")
+    measured, _ = instructions(recording, "calibration")
     if abs(measured - CALIBRATION) > RESOLUTION:
         raise Error(f"{CALIBRATION} instructions with interrupts off were "
                     f"measured as {measured}")

@@ -81,9 +81,13 @@ def report_latency(report: Report, runs: Recordings) -> None:
 def report_interrupts(report: Report, recording: Recording) -> None:
     heading("Instructions with interrupts off", most="at most")
     interrupts.check_method(recording)
+    timer = 0
     for name, title in interrupts.TITLES.items():
-        report.row(title, [0, interrupts.instructions(recording, name)],
-                   interrupts.BUDGET)
+        held, called = interrupts.instructions(recording, name)
+        report.row(title, [0, held], interrupts.BUDGET)
+        timer = max(timer, called)
+    # No driver can shorten this: it is the kernel's schedule_work().
+    report.row("The timer, waking the worker", [0, timer])
     report.check_leds("Interrupts off", OURS, interrupts.faults(recording))
 
 

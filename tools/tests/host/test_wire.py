@@ -240,8 +240,8 @@ def test_interrupts_off():
         interrupts.check_method(run)
         return interrupts.instructions(run, "calibration")
 
-    same(measure("20700 700 1"), 10000)
+    same(measure("20000 700"), (10000, 350))
     with check.assertRaisesRegex(Error, "measured as 5000"):
-        measure("10700 700 1")
+        measure("10000 700")
     with check.assertRaisesRegex(Error, "no stretch"):
-        measure("0 700 0")
+        measure("0 0")

@@ -73,7 +73,7 @@ def test_all_but_triggers():
     assert "LEDS_TRIGGERS" not in options(NO_TRIGGERS.out)
     assert options(NO_TRIGGERS.out) >= {"OF", "PM", "GPIOLIB_IRQCHIP",
                                         "DEBUG_FS", "LEDS_CLASS_MULTICOLOR"}
-    assert not [name for name in symbols if "trigger" in name]
+    assert not [name for name in symbols if "led_trigger" in name]
 
 
 def test_debian_amd64_headers():

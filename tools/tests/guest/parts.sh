@@ -95,6 +95,8 @@ test_four_examples_on_one_bus() {
 	describe "$(leds 0 3)"
 	light 0 255
 	blink 2 500 500
+	# The example has the blink on generator 0, so the worker must see it first.
+	sleep 0.01
 	light 3 64
 
 	sleep 7

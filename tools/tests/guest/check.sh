@@ -78,6 +78,18 @@ test_every_dark_pin_reads_low() {
 	says FAIL "wrong family: the generators have the reset values of a dimmer"
 }
 
+test_a_chip_with_no_leds() {
+	plug pca9552
+	echo "pca9552 0x60" >"/sys/bus/i2c/devices/i2c-$BUS/new_device"
+	trap 'echo 0x60 >"/sys/bus/i2c/devices/i2c-$BUS/delete_device"' EXIT
+	watch_chip
+	check 0
+	says ok "size: 16 pins"
+	says skipped "pins 0-15: not an LED"
+	says unknown "family: *"
+	same "$(count transfers) $(count changes)" "$(count reads) 0"
+}
+
 test_duty() {
 	plug pca9530
 	describe "$(leds 0 0)"

@@ -2,7 +2,8 @@
 /*
  * The simulator's controls, in debugfs. For a bus:
  *
- *   control      write "plug MODEL ADDRESS [MUX-CHANNELS]", "clear", "seed N", or
+ *   control      write "plug MODEL ADDRESS [MUX-CHANNELS]", "clear", "seed N",
+ *                "no-lockdep" (until the next boot), or
  *                "protocol i2c|i2c-single|smbus-block|smbus-byte|smbus-quick"
  *   khz, stall_odds, stall_ms: see struct sim_bus; "clear" zeroes them
  *
@@ -20,6 +21,7 @@
  *   bytes, transfers, reads, changes, struck, fault_odds, blackout_in: see struct sim_slot
  */
 
+#include <linux/debug_locks.h>
 #include <linux/debugfs.h>
 #include <linux/seq_file.h>
 #include <linux/slab.h>
@@ -257,6 +259,8 @@ static int sim_bus_command(struct sim_bus *bus, struct dentry *dir, const char *
 		debugfs_remove(chips);
 		debugfs_create_dir("chips", dir);
 		sim_bus_clear(bus);
+	} else if (!strcmp(verb, "no-lockdep")) {
+		debug_locks_off();
 	} else if (!strcmp(verb, "protocol") && protocol >= 0) {
 		bus->protocol = protocol;
 	} else if (!strcmp(verb, "seed") && !kstrtou64(words, 0, &seed)) {

@@ -4,6 +4,12 @@
 
 mkdir -p /run
 
+# Lockdep nearly doubles the time of a run. The suite check-restore keeps it.
+without_lockdep() {
+	modprobe pca95xx-sim
+	echo no-lockdep >"$SIM/control"
+}
+
 # check STATUS [ARGUMENT...]: run it with BusyBox alone, and set $REPORT.
 check() {
 	local expected="$1" status=0

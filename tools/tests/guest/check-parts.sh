@@ -4,6 +4,7 @@
 
 # shellcheck source=tools/guest/check-harness.sh
 . /check-harness.sh
+without_lockdep
 
 PARTS="pca9550 pca9551 pca9552 pca9553 ibm-pca9552 pca9530 pca9531 pca9532 pca9533"
 

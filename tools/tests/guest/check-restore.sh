@@ -43,3 +43,13 @@ test_triggers() {
 	like "$(history_of 0)" "*dim90 off dim90*"
 	toggles 4 dim70 200 300
 }
+
+test_unbind_during_the_check() {
+	plug pca9530
+	describe "$(leds 0 1)"
+	(sleep 0.7; unbind) &
+	CHECK_STDERR='*' check 1
+	never_says "cannot sink"
+	check 1
+	says FAIL "the driver is loaded, but does not have the chip"
+}

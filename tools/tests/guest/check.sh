@@ -4,6 +4,7 @@
 
 # shellcheck source=tools/guest/check-harness.sh
 . /check-harness.sh
+without_lockdep
 
 VAGUE='/^$/d; s/^[0-9]-//; /generator|period/s/[0-9]+/N/g; s/shorter/longer/'
 
@@ -221,16 +222,6 @@ test_legacy_names() {
 	like "$(readlink "/sys/bus/i2c/devices/$DEVICE/driver")" "*/leds-pca955x"
 	check 0
 	passes_outright
-}
-
-test_unbind_during_the_check() {
-	plug pca9530
-	describe "$(leds 0 1)"
-	(sleep 0.7; unbind) &
-	CHECK_STDERR='*' check 1
-	never_says "cannot sink"
-	check 1
-	says FAIL "the driver is loaded, but does not have the chip"
 }
 
 test_an_led_that_a_backlight_has() {

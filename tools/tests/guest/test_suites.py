@@ -34,7 +34,7 @@ MARKERS = {
     # The kernel says this of any label in an overlay.
     "check": [mark.kernels(*ARM32), mark.enough("6.12"), CHECK, mark.dash,
               mark.known("WARNING: memory leak will occur if overlay")],
-    "check-parts": [mark.enough("6.12"), CHECK],
+    "check-parts": [mark.extra, mark.enough("6.12"), CHECK],
     "check-restore": [mark.kernels(*ARM32), CHECK],
     "faults": [mark.enough(*ARM32)],
     "handover": [mark.enough(*ARM32)],

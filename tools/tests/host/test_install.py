@@ -81,7 +81,7 @@ def check_boot(kernel, box, name):
 
         /sbin/modprobe -a ledtrig-timer i2c-dev
         as pi "test -r /dev/input/event0"
-        pca95xx-check || true
+        pca95xx-check 2>&1 | cat
         as pi "echo timer >/sys/class/leds/pca9552-1-60-pin1/trigger"
         sleep 3
         i2ctransfer -f -y 1 w1@0x60 0x12 r8""")

@@ -37,7 +37,7 @@ neighbours_do_not_change() {
 	light 0 0
 	light 0 30
 	light 3 200
-	shows "dim30 off dim100 dim100 *"
+	shows "dim30 off dim100 on *"
 	undisturbed 2
 	light 0 0
 	shows "off off dim100 dim200 *"

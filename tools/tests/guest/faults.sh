@@ -29,7 +29,7 @@ test_absent_chip() { on_both_families absent_chip; }
 limited_adapters() {
 	local protocol
 
-	for protocol in smbus-block smbus-byte; do
+	for protocol in i2c-single smbus-block smbus-byte; do
 		echo "protocol $protocol" >"$SIM/control"
 		busy_chip
 		same "$(gpioget --as-is --numeric -c "$(gpiochip)" 4 15)" "1 0"

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=dash disable=SC2154
+# shellcheck shell=dash disable=SC2154,SC2016
 # Spare pins as lines, on both families. To the simulator, a line that is low is "on".
 
 get_lines() {
@@ -98,6 +98,62 @@ names_and_hogs() {
 }
 test_names_and_hogs() { on_both_families names_and_hogs; }
 
+# hog NAME CELLS
+hog() {
+	echo "$1-hog { gpio-hog; gpios = <$2>; output-low; };"
+}
+
+bad_hogs() {
+	describe "$CONTROLLER $(leds 0 0 'default-state = "on";') $(leds 1 1)
+		$(hog led '1 0') $(hog good '2 0') $(hog beyond '16 0')"
+	shows "on off on off *"
+	light 1 64
+	set_lines 4=0
+	refused set_lines 2=1
+	shows "on dim64 on off on off *"
+	logged 1 'skipping .*/led-hog: .'
+	logged 1 'skipping .*/beyond-hog: .'
+	logged 2 skipping
+	remove_overlay
+
+	# One node may hog several lines.
+	describe "$CONTROLLER $(leds 0 1 'default-state = "on";') $(hog mixed '5 0 1 0')"
+	shows "on on *"
+	logged 1 'skipping .*/mixed-hog: .'
+}
+test_bad_hogs() { on_both_families bad_hogs; }
+
+# in_order LED LINE: they are in different registers, which a burst takes from low to high.
+in_order() {
+	led "$1"
+	export_line "$2"
+	echo high >"$line/direction"
+	watch_chip
+
+	# With one core, the driver's worker would otherwise run before the next write.
+	sh -c 'renice -n -20 $$; for _ in 1 2 3 4 5; do
+		echo 255 >&3; echo 0 >&4; echo 0 >&3; echo 1 >&4
+	done' 3>"$LED/brightness" 4>"$line/value"
+	same "$(history '{ print $2 }' | xargs)" "$(yes "$1 $2" | head -n 10 | xargs)"
+
+	# Nor may the line overtake an LED whose write is waiting to be retried.
+	watch_chip
+	chip nak 0 0 1
+	echo 255 >"$LED/brightness"
+	echo 0 >"$line/value"
+	same "$(history '{ print $2 }' | xargs), $(count struck)" "$1 $2, 1"
+	unexport_line
+}
+
+an_led_and_then_a_line() {
+	local line
+
+	describe "$CONTROLLER $(leds 0 0) $(leds 12 12)"
+	in_order 0 4
+	in_order 12 8
+}
+test_an_led_and_then_a_line() { on_both_families an_led_and_then_a_line; }
+
 # Scripts for the in-tree drivers, which ignore a line's label, go by the number.
 exported_by_number() {
 	local line
@@ -118,7 +174,7 @@ firmware_is_left_alone() {
 	same "$(direction 0) $(direction 4)" "output input"
 	light 2 50
 	light 3 200
-	shows "on 500/500 dim50 dim50 *"
+	shows "on 500/500 dim50 on *"
 	same "$(get_lines --as-is 0)" 0
 	unbind
 	bind

@@ -36,7 +36,7 @@ colors() {
 	shows "off off off off dim6 dim40 *"
 	echo 255 >"$RGB/brightness"
 	color 200 20 60
-	shows "off off off dim200 dim40 dim40 *"
+	shows "off off off dim200 off dim60 *"
 }
 test_colors() { on_both_families colors; }
 
@@ -73,6 +73,27 @@ keep() {
 	same "$(count changes)" 0
 }
 test_keep() { on_both_families keep; }
+
+# Linux 6.1 has no leds-group-multicolor, and keeps no color for a plain LED.
+a_group_of_plain_leds() {
+	local pin nodes=
+
+	for pin in 1 2 3; do
+		nodes="$nodes led$pin: led@$pin { reg = <$pin>; label = \"\"; color = <$pin>; };"
+	done
+	describe "$nodes" 'group { compatible = "leds-group-multicolor"; color = <9>;
+		function = "status"; leds = <&led1 &led2 &led3>; };'
+	same "$(cd "$LEDS" && echo "$PART"-*)" "$(seq 3 | sed "s/^/$PART-$BUS-60-pin/" | xargs)"
+	kernel_at_least 6 6 || return 0
+
+	modprobe leds-group-multicolor
+	same "$(cat "$RGB/multi_index")" "red green blue"
+	color 255 0 64
+	echo 255 >"$RGB/brightness"
+	shows "off on off dim64 *"
+	rmmod leds-group-multicolor
+}
+test_a_group_of_plain_leds() { on_both_families a_group_of_plain_leds; }
 
 test_limit() {
 	plug pca9531

@@ -36,6 +36,7 @@ MARKERS = {
               mark.known("WARNING: memory leak will occur if overlay")],
     "check-parts": [mark.extra, mark.enough("6.12"), CHECK],
     "check-restore": [mark.kernels(*ARM32), CHECK],
+    "buttons": [mark.enough(*ARM32)],
     "faults": [mark.enough(*ARM32)],
     "handover": [mark.enough(*ARM32)],
     "kunit-chip": [mark.host_clock],
@@ -44,7 +45,11 @@ MARKERS = {
     "kunit-rules": [mark.host_clock],
     "kunit-timing": [mark.enough(*BOTH_WORD_SIZES), mark.host_clock],
     "kunit-walk": [mark.enough(*BOTH_WORD_SIZES), mark.host_clock],
+    "levels": [mark.kernels(*ARM32), mark.enough("6.12")],
+    "nodeless": [mark.enough(*ARM32)],
+    "openbmc": [mark.enough(*ARM32)],
     "parts": [mark.enough(*ARM32)],
+    "power-loss": [mark.enough(*ARM32)],
     # Selecting such a trigger trips lockdep on 7.3, with any LED driver.
     "power-supply": [mark.known(
         r"WARNING: possible (?:recursive locking|circular locking dependency) "
@@ -52,6 +57,7 @@ MARKERS = {
     "rgb": [mark.kernels(*ARM32)],
     "rgb-absent": [mark.kernels("6.12-arm64")],
     "view": [mark.kernels("6.12", "7.3")],
+    "wiring": [mark.kernels(*ARM32), mark.enough("6.1", "7.3")],
 }
 
 FILES = {file.stem: file for file in Path(__file__).parent.glob("*.sh")} | {

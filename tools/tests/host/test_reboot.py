@@ -26,6 +26,12 @@ blink 0 20 60000
 sleep 1
 watch_chip
 
+# Loads that are lit while their pins let go. The second is retained.
+plug pca9530 64
+describe "$(leds 0 0 'active-high; default-state = "on";')
+    $(leds 1 1 'active-high; default-state = "on"; retain-state-shutdown;')"
+watch_chip
+
 plug pca9530 61
 describe "$(leds 0 0)"
 chip unplug
@@ -42,6 +48,7 @@ def test_retained_leds_outlast_it_and_a_dead_chip_does_not_block_it(kernel):
         "62 at shutdown, 1 changes: on 500/500 dim64 off",
         "63 at shutdown, 1 changes: on 500/500 dim64 off",
         "60 at shutdown, 1 changes: on off",
+        "64 at shutdown, 1 changes: on off",
         "61 at shutdown, 0 changes: off off",
     ]
     assert "reboot: Restarting system" in console

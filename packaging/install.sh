@@ -65,7 +65,9 @@ stage() {
 
 	STAGE=$(mktemp -d)
 	trap 'rm -rf "$STAGE"' EXIT
-	make -s --no-print-directory -C dts O="$STAGE/$SUPPORT/overlays"
+	# From a copy, because make cannot take a space in a target's path, and TMPDIR may have one.
+	cp -R dts "$STAGE"
+	make -s --no-print-directory -C "$STAGE/dts" O="../$SUPPORT/overlays"
 	install -m 755 packaging/boot-overlays packaging/kernel-hook packaging/check-built \
 		"$STAGE/$SUPPORT"
 	echo "$FILES" | while read -r mode from to; do

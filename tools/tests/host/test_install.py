@@ -215,7 +215,8 @@ def test_plain():
 
         untouched = changes(box)
         make(box, "-n install")
-        make(box, "install DESTDIR=../staged")
+        box.run("mkdir '/srv/a b'")
+        make(box, "install DESTDIR=../staged TMPDIR='/srv/a b'")
         assert changes(box) == untouched
         staged = box.run("find /srv/staged -type f")
         for name in "/leds-pca95xx.ko", "/pca9552.dtbo", CHECK, *udev.OURS:

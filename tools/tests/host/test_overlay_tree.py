@@ -243,7 +243,7 @@ def test_builds_alone_and_quietly():
         for tool in "make", "cpp", "dtc", "mkdir", "rm":
             (path / tool).symlink_to(shutil.which(tool))
         assert run("env", f"PATH={path}", "make", "-sC", folder / "dts",
-                   f"O={folder}/new/out") == ""
+                   "O=../new/out") == ""
         out = folder / "new/out"
         assert {file for file in out.rglob("*") if file.is_file()} == {
             out / build / f"{part}.dtbo" for part in PARTS

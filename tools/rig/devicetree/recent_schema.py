@@ -26,7 +26,8 @@ def write_commands(folder: Path) -> None:
     schema = debian.unpack("trixie-backports", arch, "dt-schema") / "usr"
     loader = next(python.glob("lib/*/ld-linux*"))
     tools = {tool.name: [tool] for tool in schema.glob("bin/*")}
-    for name, script in (tools | {"python3": []}).items():
+    tools["python3"] = []
+    for name, script in tools.items():
         words = ("env", f"PYTHONPATH={schema}/lib/python3/dist-packages",
                  loader, "--library-path", loader.parent,
                  python / "bin/python3.13", *script)

@@ -143,7 +143,7 @@ static void datasheet_example(struct kunit *test)
 	for (i = 0; i < part->pins; i++)
 		pca95xx_wish_claim(&wishes, BIT(i), 0, 255, &image);
 
-	for (i = 0; i < ARRAY_SIZE(example->asks); i++) {
+	for (i = 0; i < ARRAY_SIZE(example->asks) && example->asks[i].pins; i++) {
 		struct pca95xx_timing blink = {};
 		struct pca95xx_request request = { example->asks[i].pins, .blink = &blink };
 

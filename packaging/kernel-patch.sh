@@ -102,7 +102,7 @@ add_driver() {
 # The end of kunit/Kbuild names what only the project's own guests use.
 add_tests() {
 	marker='/^# Outside a kernel tree/,$'
-	find kunit \( -name '*.[ch]' -o -name Kconfig \) ! -name '*.mod.c' | while read -r file; do
+	for file in kunit/Kconfig kunit/uml.bootconfig $(find kunit -name '*.[ch]' ! -name '*.mod.c'); do
 		file=${file#kunit/}
 		sed -n "${marker}p" kunit/Kbuild | grep -qF " ${file%.c}.o" ||
 			install -D -m 644 "kunit/$file" "$WORK/$DRIVER/tests/$file"

@@ -157,8 +157,9 @@ def test_buttons():
             assert buttons_in(props) == [(chip(name), pin, 1, 256)]
             assert props[f"{keys}/button-pin{pin}:label"] == string("x")
             assert props[f"{keys}:compatible"] == string("gpio-keys")
-            assert (tree(f"{name},gpio{pin},label{pin}=x").items()
-                    < props.items())
+            assert set(leds_in(props)) == {f"{chip(name)}/led@{other:x}"
+                                           for other in range(pins)
+                                           if other != pin}
             assert buttons_in(tree(f"{name},invert{pin},key{pin}=2")) == [
                 (chip(name), pin, 0, 2)]
 
@@ -177,8 +178,8 @@ def test_switching_off():
         changes("pca9552", f"{parameter},{parameter}=off", {}, "rgb4,")
     props = tree("pca9552,gpio3,key3=28,key4=28,key3=off,key4=off")
     assert not buttons_in(props)
-    assert [key for key in props if key.endswith(":type")] == [
-        f"{chip('pca9552')}/led@3:type"]
+    assert tree("pca9552,gpio3").items() < props.items()
+    assert len(leds_in(props)) == 16
 
 
 def test_chip_parameters():

@@ -184,18 +184,20 @@ EVENT_SIZE=16
 
 test_buttons_of_two_chips() {
 	plug pca9533 62
+	echo 8 >"$CHIP/pulled_low"
 	dtoverlay pca9533,key0=28,key3=148,invert3,label0=enter
 	same "$(led_count)" 2
+	logged 0 leds-pca95xx
 	plug pca9533 63
 	dtoverlay pca9533,addr=0x63,rgb0,key2=2,key3=3
 
 	same "$(keys_of pca9533@63:keys 8)" "3 1"
 	same "$(keys_of pca9533@62:keys 0)" ""
 	select_chip 62
-	same "$(keys_of pca9533@62:keys 1)" "28 1"
-	same "$(keys_of pca9533@62:keys 0)" "28 0"
-	same "$(keys_of pca9533@62:keys 8)" "148 0"
-	like "$(gpioinfo enter)" '*consumer=*enter*'
+	same "$(keys_of pca9533@62:keys 9)" "28 1"
+	same "$(keys_of pca9533@62:keys 8)" "28 0"
+	same "$(keys_of pca9533@62:keys 0)" "148 1"
+	like "$(gpioinfo -c "$(gpiochip)" 0)" '*consumer=*enter*'
 
 	remove_overlay
 	remove_overlay

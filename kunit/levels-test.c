@@ -239,6 +239,87 @@ static void leds_fade_together(struct kunit *test)
 	}
 }
 
+/* The breath has to borrow. It rises and falls through the two levels, and never darts about. */
+static void a_fade_beside_a_heartbeat_does_not_strobe(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+	unsigned int last = 0, last_shown = 0;
+
+	light(j, 0, 40);
+	for (unsigned int tick = 0; tick < 600; tick++) {
+		u8 level = triangle(tick - min(tick, 50U), 0, 255, 5);
+
+		light(j, 1, tick % 25 == 0 || tick % 25 == 6 ? 120 : 0);
+		light(j, 2, level);
+		if (tick > 75 && level > last)
+			KUNIT_ASSERT_GE(test, shown(j, 2), last_shown);
+		if (tick > 75 && level < last)
+			KUNIT_ASSERT_LE(test, shown(j, 2), last_shown);
+		last = level;
+		last_shown = shown(j, 2);
+		judge_wait(j, STEP_MS);
+	}
+}
+
+static void a_passing_fade_takes_no_generator(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	light(j, 0, 40);
+	light(j, 1, 200);
+	for (u8 level = 10; level <= 40; level += 10)
+		light(j, 2, level);
+	light(j, 0, 50);
+	EXPECT_SHOWN(j, 0, 50, 200, 50);
+}
+
+static void a_limit_makes_a_borrower_dark_once(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	judge_claim(j, BIT(2), 0, 35);
+	light(j, 0, 184);
+	for (unsigned int tick = 0; tick < 300; tick++) {
+		u8 level = triangle(tick, 0, 250, 5);
+
+		light(j, 1, level);
+		if (tick == 4)
+			light(j, 2, 35);
+		if (tick >= 4)
+			EXPECT_SHOWN(j, 0, 184, level, tick <= 7 ? level : 0);
+		judge_wait(j, STEP_MS);
+	}
+}
+
+/* Two RGB LEDs fade up in orange together. Then one goes on alone. */
+static void twins_share_their_color(struct kunit *test)
+{
+	struct judge *j = judge_board(test, RGB);
+	struct judge_entry orange = {};
+	u16 kept[3];
+
+	judge_claim(j, RGB << 3, 0, 255);
+	for (int level = 5; level <= 200; level += 5) {
+		orange = (struct judge_entry){ .level = { level, level * 5 / 9, level / 6 } };
+		for (orange.pins = RGB; orange.pins <= RGB << 3; orange.pins <<= 3) {
+			judge_request(j, orange);
+			KUNIT_ASSERT_LE(test, abs((int)shown(j, 3) - level), 5);
+			KUNIT_ASSERT_LE(test, abs((int)shown(j, 6) - level), 5);
+		}
+		EXPECT_SHOWN(j, 6, shown(j, 3), shown(j, 4), shown(j, 5));
+		judge_wait(j, STEP_MS);
+	}
+
+	judge_wait(j, 2000);
+	for (unsigned int i = 0; i < 3; i++)
+		kept[i] = shown(j, 6 + i);
+	for (int level = 195; level; level -= 5) {
+		color(j, level, level * 5 / 9, level / 6);
+		EXPECT_SHOWN(j, 6, kept[0], kept[1], kept[2]);
+		judge_wait(j, STEP_MS);
+	}
+}
+
 static u32 square(int x)
 {
 	return x * x;
@@ -358,6 +439,10 @@ static struct kunit_case levels_cases[] = {
 	KUNIT_CASE_PARAM(a_borrower_stands_still_beside_two_heartbeats, family_gen_params),
 	KUNIT_CASE_PARAM(a_borrower_stands_still_beside_two_fades, family_gen_params),
 	KUNIT_CASE_PARAM(leds_fade_together, family_gen_params),
+	KUNIT_CASE_PARAM(a_fade_beside_a_heartbeat_does_not_strobe, family_gen_params),
+	KUNIT_CASE_PARAM(a_passing_fade_takes_no_generator, family_gen_params),
+	KUNIT_CASE_PARAM(a_limit_makes_a_borrower_dark_once, family_gen_params),
+	KUNIT_CASE_PARAM(twins_share_their_color, family_gen_params),
 	KUNIT_CASE_PARAM(least_error_alone, family_gen_params),
 	KUNIT_CASE_PARAM(least_error_beside_one, family_gen_params),
 	KUNIT_CASE_PARAM(least_error_beside_two, family_gen_params),

@@ -146,7 +146,7 @@ static u16 random_led(struct judge *j, struct dice *dice)
 		pin = roll(dice, j->part->pins);
 	while (!(j->leds & BIT(pin)));
 
-	return j->group & BIT(pin) ? j->group : BIT(pin);
+	return j->pin[pin].led;
 }
 
 /* One tick of 50 ms. A fade turns round at off and at on, and a color keeps its hue. */
@@ -209,7 +209,7 @@ static void random_request(struct judge *j, struct dice *dice, unsigned int calm
 	judge_ask(j, entry);
 }
 
-/* A board with spare pins, limits, inverters, perhaps an RGB LED, and what firmware left. */
+/* A board with spare pins, limits, inverters, perhaps RGB LEDs, and what firmware left. */
 static void random_board(struct judge *j, struct dice *dice, struct kunit *test, u32 seed)
 {
 	unsigned long group = roll(dice, 2) ? 7 << roll(dice, 6) : 0;
@@ -228,11 +228,13 @@ static void random_board(struct judge *j, struct dice *dice, struct kunit *test,
 		unsigned long pins = group & BIT(pin) ? group : BIT(pin);
 		u8 max_level = roll(dice, capped) ? 255 : 1 + roll(dice, 254);
 
-		if (j->leds & pins || (pin && pins != group && !roll(dice, 8)))
+		if (pin == 10 && !roll(dice, 2))
+			pins = 7 << pin;
+		if (j->leds & pins || (pin && pins == BIT(pin) && !roll(dice, 8)))
 			continue;
 
 		judge_claim(j, pins, pins & inverted, max_level);
-		if (max_level < 255 || pins == group || roll(dice, 2))
+		if (max_level < 255 || pins != BIT(pin) || roll(dice, 2))
 			judge_ask(j, (struct judge_entry){ .pins = pins });
 	}
 	judge_sync(j);

@@ -6,13 +6,13 @@
 /* Whether a generator could give this pin its blink. */
 static bool judge_offloadable(const struct judge *j, unsigned int pin)
 {
+	unsigned long led = j->pin[pin].led;
 	unsigned int other;
 
-	if (j->group & BIT(pin))
-		for_each_set_bit(other, &j->group, SIM_PINS)
-			if (judge_dim(j->pin[other].lit) ||
-			    !(j->inverted & BIT(other)) != !(j->inverted & BIT(pin)))
-				return false;
+	for_each_set_bit(other, &led, SIM_PINS)
+		if (judge_dim(j->pin[other].lit) ||
+		    !(j->inverted & BIT(other)) != !(j->inverted & BIT(pin)))
+			return false;
 
 	return j->pin[pin].blink.wave && j->pin[pin].lit == 256;
 }
@@ -154,7 +154,7 @@ static void judge_sharing(struct judge *j, unsigned long emulated, unsigned long
 		for_each_set_bit(other, &emulated, SIM_PINS)
 			judge_that(j, !p->shape.lit == !j->pin[other].shape.lit ||
 				   !judge_same_blink(&j->pin[other], &p->blink) ||
-				   (!judge_quick(p) && (BIT(pin) | BIT(other)) & ~j->group),
+				   (!judge_quick(p) && !(p->led & BIT(other))),
 				   pin, "LEDs with one timing are in phase");
 	}
 }

@@ -49,6 +49,7 @@ static void judge_adopt(struct judge *j, unsigned int pin)
 
 	j->pin[pin] = (struct judge_pin){
 		.lit = shape.ticks > 1 ? 256 : shape.lit, .cap = 256, .shape = shape,
+		.led = BIT(pin),
 	};
 	if (shape.ticks > 1)
 		j->pin[pin].blink = (struct pca95xx_timing){
@@ -94,10 +95,11 @@ void judge_claim(struct judge *j, unsigned long pins, unsigned long inverted, u8
 	j->leds |= pins;
 	j->inverted |= inverted;
 	if (hweight_long(pins) > 1)
-		j->group = pins;
+		j->group |= pins;
 
 	for_each_set_bit(pin, &pins, SIM_PINS) {
 		judge_adopt(j, pin);
+		j->pin[pin].led = pins;
 		j->pin[pin].cap = max_level == 255 ? 256 : max_level;
 	}
 }
@@ -183,10 +185,13 @@ static void judge_byte(struct judge *j, unsigned int pin, struct sim_shape shape
 /* Had the chip just lost power, this write would still respect every limit. */
 static void judge_blind_write(struct judge *j, const struct pca95xx_write *write)
 {
-	unsigned long capped = j->wishes.capped & ~j->inverted;
 	struct sim_chip chip = j->chip;
+	unsigned long capped = 0;
 	unsigned int pin;
 
+	/* An active-high load is fully on while the chip is blank, whatever is written. */
+	for_each_clear_bit(pin, &j->inverted, j->part->pins)
+		capped |= j->pin[pin].cap < 256 ? BIT(pin) : 0;
 	if (!capped || !j->bursts)
 		return;
 
@@ -202,27 +207,29 @@ static void judge_blind_write(struct judge *j, const struct pca95xx_write *write
 }
 
 /* The LED's own limit comes first, and so do neighbours that borrow a level from it. */
-static bool judge_owes_one_write(const struct judge *j)
+static bool judge_owes_one_write(const struct judge *j, unsigned long led)
 {
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
 		const struct judge_pin *p = &j->pin[pin];
 
-		if (j->group & BIT(pin) ? p->cap < 256 : p->was.ticks == 1 && judge_borrows(p))
+		if (led & BIT(pin) ? p->cap < 256 : p->was.ticks == 1 && judge_borrows(p))
 			return false;
 	}
 
-	return j->bursts && j->asked & j->group;
+	return j->bursts && j->asked & led;
 }
 
-static bool judge_group_differs(const struct judge *j, const struct sim_chip *before)
+/* The pins of the multicolor LEDs that have changed. */
+static unsigned long judge_colors_changed(const struct judge *j, const struct sim_chip *before)
 {
+	unsigned long pins = 0;
 	unsigned int pin;
 
 	for_each_set_bit(pin, &j->group, SIM_PINS)
 		if (!sim_same(sim_chip_shape(before, pin), sim_chip_shape(&j->chip, pin)))
-			return true;
+			pins |= j->pin[pin].led;
 
-	return false;
+	return pins;
 }
 
 static bool judge_both_retuned(const struct judge *j, const struct sim_chip *before)
@@ -236,7 +243,8 @@ static bool judge_both_retuned(const struct judge *j, const struct sim_chip *bef
 void judge_sync(struct judge *j)
 {
 	struct pca95xx_image shadow = image_of(&j->chip);
-	unsigned int steps = 0, group_writes = 0;
+	unsigned long once = 0, twice = 0;
+	unsigned int steps = 0;
 	struct sim_chip start = j->chip;
 	struct pca95xx_write write;
 
@@ -257,7 +265,8 @@ void judge_sync(struct judge *j)
 		}
 		j->bytes += 2 + write.count;
 		j->writes++;
-		group_writes += judge_group_differs(j, &before);
+		twice |= once & judge_colors_changed(j, &before);
+		once |= judge_colors_changed(j, &before);
 	}
 	judge_that(j, !j->chip.breach, 0, j->chip.breach);
 
@@ -275,9 +284,9 @@ void judge_sync(struct judge *j)
 		for (unsigned int i = 0; i + 1 < steps; i++)
 			judge_byte(j, pin, judge_look(j, &judge_trail[i], pin),
 				   judge_both_retuned(j, &start));
+		judge_that(j, !(twice & BIT(pin)) || !judge_owes_one_write(j, p->led), pin,
+			   "an LED's channels change in one write");
 	}
-	judge_that(j, group_writes <= 1 || !judge_owes_one_write(j), 0,
-		   "an LED's channels change in one write");
 
 	judge_levels(j);
 	judge_blinks(j);

@@ -17,10 +17,12 @@
 
 /**
  * struct judge_pin - the record of one pin; levels and shapes are those of its light
+ * @led: all the pins of its LED
  * @lit: the level asked for, in 256ths
  * @was_lit: the same, at the last sync
  * @cap: the highest allowed
  * @came_after: the other pins whose dim levels changed around the time it became exact
+ * @borrowed: it has been inexact, and its LED has not stood still since
  * @blink: the timing that the user was told
  * @shape: what it shows
  * @was: what it showed after the last sync
@@ -34,7 +36,8 @@
  * @owned_at: when it last had a generator to itself beyond dispute
  */
 struct judge_pin {
-	u16 lit, was_lit, cap, came_after;
+	u16 led, lit, was_lit, cap, came_after;
+	bool borrowed;
 	struct pca95xx_timing blink;
 	struct sim_shape shape, was;
 	u64 blink_at, emulated_at, edge_at;
@@ -61,7 +64,7 @@ struct judge_entry {
  * @seed: for the report
  * @pin: the judge's record
  * @leds: the pins of LEDs
- * @group: those of the one multicolor LED
+ * @group: those of multicolor LEDs
  * @inverted: those that are active-high
  * @asked: those whose LED has been asked for something new since the last sync
  * @bytes: on the wire so far

@@ -3,11 +3,6 @@
 
 #include "judge.h"
 
-static unsigned long judge_led_of(const struct judge *j, unsigned int pin)
-{
-	return j->group & BIT(pin) ? j->group : BIT(pin);
-}
-
 static bool judge_recent(const struct judge *j, u64 when)
 {
 	return when && j->now - when < JUDGE_SETTLE;
@@ -88,6 +83,13 @@ static int judge_borrowed(const struct judge *j, unsigned int pin, unsigned int 
 	return judge_flip(j, pin, judge_flip(j, other, j->pin[other].shape.lit));
 }
 
+/* Whether the level that @other shows is one that stands still, and is there to stay. */
+static bool judge_lends(const struct judge *j, const struct judge_census *all, unsigned int other)
+{
+	return j->pin[other].shape.ticks == 1 && !(all->moving & BIT(other)) &&
+	       !(all->moving && (all->inexact | all->hidden) & j->pin[other].led);
+}
+
 static void judge_plain(struct judge *j, const struct judge_census *all, unsigned int pin)
 {
 	const struct judge_pin *p = &j->pin[pin];
@@ -99,14 +101,9 @@ static void judge_plain(struct judge *j, const struct judge_census *all, unsigne
 	judge_that(j, p->cap < 256 || shown, pin, "an LED that should be lit is not dark");
 
 	for_each_set_bit(other, &all->dim, SIM_PINS) {
-		bool borrows = (all->inexact | all->hidden) & judge_led_of(j, other);
 		int level = judge_borrowed(j, pin, other);
 
-		if (j->pin[other].shape.ticks != 1 || level > p->cap)
-			continue;
-		judge_that(j, shown, pin, "only its limit makes an LED dark");
-
-		if (all->moving & BIT(other) || (all->moving && borrows))
+		if (!judge_lends(j, all, other) || level > p->cap)
 			continue;
 		judge_that(j, gap <= abs(level - p->lit), pin, "a nearer level is in use");
 		steady_to_be_had = true;
@@ -119,25 +116,33 @@ static void judge_plain(struct judge *j, const struct judge_census *all, unsigne
 		   "a borrower keeps off a moving LED's level");
 }
 
-static void judge_color(struct judge *j, const struct judge_census *all)
+static void judge_channel(struct judge *j, const struct judge_census *all, unsigned int pin)
 {
-	bool mixed = j->group & j->inverted && j->group & ~j->inverted;
-	unsigned int a, b, lit = 0, shown = 0;
+	const struct judge_pin *p = &j->pin[pin];
+	bool mixed = p->led & j->inverted && p->led & ~j->inverted, brightest = true;
+	int shown = judge_level(p), gap = abs(shown - p->lit);
+	unsigned long led = p->led;
+	unsigned int other;
 
-	if (all->hidden & j->group)
+	for_each_set_bit(other, &led, SIM_PINS) {
+		brightest &= p->lit >= j->pin[other].lit;
+		judge_that(j, p->lit < j->pin[other].lit + mixed ||
+			   shown >= judge_level(&j->pin[other]), pin,
+			   "a brighter channel is not dimmer than a darker one");
+	}
+	judge_that(j, shown || !brightest || !p->lit || p->cap < 256, pin,
+		   "a color's brightest channel is lit");
+
+	/* The channels' order may stand in the way, or keep one where a darker one is exact. */
+	if (mixed || (all->moving && led & all->dim & ~all->inexact))
 		return;
 
-	for_each_set_bit(a, &j->group, SIM_PINS) {
-		const struct judge_pin *p = &j->pin[a];
+	judge_that(j, p->cap < 256 || gap <= 256 - p->lit, pin, "fully on would be nearer");
+	for_each_set_bit(other, &all->dim, SIM_PINS) {
+		int level = judge_borrowed(j, pin, other);
 
-		lit |= p->lit;
-		shown |= p->shape.lit;
-		for_each_set_bit(b, &j->group, SIM_PINS)
-			judge_that(j, p->lit < j->pin[b].lit + mixed ||
-				   judge_level(p) >= judge_level(&j->pin[b]), a,
-				   "a brighter channel is not dimmer than a darker one");
-		judge_that(j, shown || !lit || p->cap < 256 || a < __fls(j->group), a,
-			   "a color has a channel lit");
+		judge_that(j, !judge_lends(j, all, other) || level > p->cap ||
+			   gap <= abs(level - p->lit), pin, "a channel could have a nearer level");
 	}
 }
 
@@ -165,7 +170,10 @@ static void judge_standing(struct judge *j, const struct judge_census *all)
 {
 	unsigned int pin;
 
-	judge_color(j, all);
+	for_each_set_bit(pin, &j->group, SIM_PINS)
+		if (!(all->hidden & j->pin[pin].led))
+			judge_channel(j, all, pin);
+
 	for_each_set_bit(pin, &all->inexact, SIM_PINS) {
 		judge_that(j, all->dim & BIT(pin), pin, "off and on are exact");
 		judge_that(j, j->pin[pin].shape.ticks <= 1, pin, "a level does not blink");
@@ -198,9 +206,9 @@ static unsigned long judge_note_changes(struct judge *j)
 
 		if (p->lit == p->was_lit)
 			continue;
-		changed |= judge_led_of(j, pin);
-		left |= judge_dim(p->was_lit) ? judge_led_of(j, pin) : 0;
-		came |= judge_dim(p->lit) ? judge_led_of(j, pin) : 0;
+		changed |= p->led;
+		left |= judge_dim(p->was_lit) ? p->led : 0;
+		came |= judge_dim(p->lit) ? p->led : 0;
 	}
 
 	for_each_set_bit(pin, &changed, SIM_PINS) {
@@ -266,7 +274,7 @@ void judge_levels(struct judge *j)
 
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
 		struct judge_pin *p = &j->pin[pin];
-		unsigned long led = judge_led_of(j, pin);
+		unsigned long led = p->led;
 
 		/* An LED has had its generator up to the moment at which it lets go. */
 		if (p->owned_at == U64_MAX)
@@ -275,7 +283,7 @@ void judge_levels(struct judge *j)
 			judge_lone_request(j, &all, pin);
 
 		judge_that(j, !(all.inexact & led) || changed & led || !p->exact_at ||
-			   (changed && judge_latecomer(j, p)), pin,
+			   (changed && (judge_latecomer(j, p) || p->borrowed)), pin,
 			   "an exact bystander stays exact");
 
 		if (changed & led || all.inexact & led || (all.hidden & led && changed))
@@ -291,6 +299,7 @@ void judge_levels(struct judge *j)
 			p->owned_at = changed & ~led ? 0 : p->owned_at;
 		else if (all.dim & BIT(pin) && p->exact_at)
 			p->owned_at = judge_latecomer(j, p) ? 0 : U64_MAX;
+		p->borrowed = (all.inexact | all.hidden) & led || (p->borrowed && all.moving & led);
 		p->was_lit = p->lit;
 	}
 }

@@ -14,7 +14,7 @@
  * @irq: its edge events, or NULL
  * @outputs: the direction, which the chip does not know
  * @fresh: the lines that have been given no direction since they were requested
- * @hogged_leds: the LEDs' pins that a hog names
+ * @muted: until @added, the pins that only bad hogs name
  * @added: the hogs have been set
  */
 struct pca95xx_gpio {
@@ -23,26 +23,18 @@ struct pca95xx_gpio {
 	struct pca95xx_irq *irq;
 	unsigned long outputs;
 	unsigned long fresh;
-	unsigned long hogged_leds;
+	unsigned long muted;
 	bool added;
 };
 
-/* A hog that failed would take the gpiochip with it. So it gets an LED's pin, but no say. */
+/* A hog that failed would take the gpiochip with it. So a bad one gets its pins, but no say. */
 static int pca95xx_gpio_request(struct gpio_chip *gc, unsigned int offset)
 {
 	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
 
 	set_bit(offset, &gpio->fresh);
 
-	return gpio->chip->led_pins & ~gpio->hogged_leds & BIT(offset) ? -EBUSY : 0;
-}
-
-static int pca95xx_gpio_drive(struct pca95xx_gpio *gpio, unsigned long pins, unsigned long high,
-			      bool insist)
-{
-	pins &= ~gpio->chip->led_pins;
-
-	return pins ? pca95xx_engine_drive(gpio->chip->engine, pins, high, insist) : 0;
+	return gpio->chip->led_pins & ~gpio->muted & BIT(offset) ? -EBUSY : 0;
 }
 
 static int pca95xx_gpio_get_direction(struct gpio_chip *gc, unsigned int offset)
@@ -65,8 +57,11 @@ static int pca95xx_gpio_direction(struct gpio_chip *gc, unsigned int offset, boo
 		     gpiochip_line_is_open_source(gc, offset));
 	int ret;
 
-	ret = pca95xx_gpio_drive(gpio, BIT(offset), high ? BIT(offset) : 0,
-				 (sets && !PCA95XX_SET_CAN_FAIL) || !gpio->added);
+	if (gpio->muted & BIT(offset))
+		return 0;
+
+	ret = pca95xx_engine_drive(gpio->chip->engine, BIT(offset), high ? BIT(offset) : 0,
+				   (sets && !PCA95XX_SET_CAN_FAIL) || !gpio->added);
 	if (!ret)
 		assign_bit(offset, &gpio->outputs, output);
 
@@ -100,17 +95,22 @@ static int pca95xx_gpio_get(struct gpio_chip *gc, unsigned int offset)
 {
 	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
 	unsigned long mask = BIT(offset), bits = 0;
+	int level = pca95xx_irq_level(gpio->irq, offset);
 
-	return pca95xx_irq_recall(gpio->irq, offset,
-				  pca95xx_gpio_get_multiple(gc, &mask, &bits) ?: !!bits);
+	if (level >= 0)
+		return level;
+
+	return pca95xx_gpio_get_multiple(gc, &mask, &bits) ?: !!bits;
 }
 
 /* A caller that cannot be told of a failure counts on the write. */
 static PCA95XX_SET_RESULT pca95xx_gpio_set_multiple(struct gpio_chip *gc, unsigned long *mask,
 						    unsigned long *bits)
 {
-	return (PCA95XX_SET_RESULT)pca95xx_gpio_drive(gpiochip_get_data(gc), *mask, *bits,
-						      !PCA95XX_SET_CAN_FAIL);
+	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
+
+	return (PCA95XX_SET_RESULT)pca95xx_engine_drive(gpio->chip->engine, *mask, *bits,
+							!PCA95XX_SET_CAN_FAIL);
 }
 
 static PCA95XX_SET_RESULT pca95xx_gpio_set(struct gpio_chip *gc, unsigned int offset, int value)
@@ -120,34 +120,44 @@ static PCA95XX_SET_RESULT pca95xx_gpio_set(struct gpio_chip *gc, unsigned int of
 	return pca95xx_gpio_set_multiple(gc, &mask, &bits);
 }
 
-/* Returns why gpiolib cannot use a hog at all, or NULL. */
+/* Find a hog's @pins, and return what is wrong with it, or NULL. */
 static const char *pca95xx_gpio_read_hog(struct pca95xx *chip, struct fwnode_handle *hog,
-					 unsigned long *pins)
+					 unsigned long taken, unsigned long *pins)
 {
 	int count = fwnode_property_count_u32(hog, "gpios");
 	u32 cells[2 * PCA95XX_MAX_PINS];
+	const char *fault = NULL;
 
 	if (is_of_node(hog) && (device_property_read_u32(chip->dev, "#gpio-cells", cells) ||
 				cells[0] != 2))
 		return "the chip lacks #gpio-cells = <2>";
-	if (count <= 0 || count % 2 || count > ARRAY_SIZE(cells) ||
+	if (count <= 0 || count > ARRAY_SIZE(cells) ||
 	    fwnode_property_read_u32_array(hog, "gpios", cells, count))
-		return "gpios is not a list of pins and flags";
+		return "gpios is not a list of up to 16 lines";
+	if (count % 2)
+		fault = "gpios ends in a pin without flags";
 
-	for (int i = 0; i < count; i += 2) {
-		if (cells[i] >= chip->part->pins)
-			return "it hogs a line beyond the last pin";
-		*pins |= BIT(cells[i]);
+	for (int i = 0; i + 1 < count; i += 2) {
+		unsigned long pin = cells[i] < chip->part->pins ? BIT(cells[i]) : 0;
+
+		if (!pin)
+			fault = "it hogs a line beyond the last pin";
+		else if (pin & chip->led_pins)
+			fault = "it hogs an LED's pin";
+		else if (pin & (taken | *pins))
+			fault = "it hogs a line that is already hogged";
+		*pins |= pin;
 	}
 
-	return NULL;
+	return fault;
 }
 
-/* Name the bad hogs, and return the LEDs' pins that gpiolib may ask for on their behalf. */
-static unsigned long pca95xx_gpio_check_hogs(struct pca95xx *chip, bool wanted)
+/* Name the bad hogs, and find the pins that only they ask for. Returns whether there are any. */
+static bool pca95xx_gpio_check_hogs(struct pca95xx *chip, bool wanted, unsigned long *muted)
 {
+	unsigned long good = 0, bad = 0;
 	struct fwnode_handle *hog;
-	unsigned long all = 0;
+	bool any = false;
 
 	device_for_each_child_node(chip->dev, hog) {
 		const char *fault = "the chip is no gpio-controller";
@@ -157,20 +167,21 @@ static unsigned long pca95xx_gpio_check_hogs(struct pca95xx *chip, bool wanted)
 			continue;
 
 		if (wanted)
-			fault = pca95xx_gpio_read_hog(chip, hog, &pins);
-		pins &= chip->led_pins;
-		all |= pins;
-
-		if (fault) {
-			dev_warn(chip->dev, "skipping %pfw: %s\n", hog, fault);
-			pca95xx_hide_hog(hog);
-		} else if (pins) {
-			dev_warn(chip->dev, "skipping %pfw: it hogs pin %*pbl, which is an LED's\n",
-				 hog, PCA95XX_MAX_PINS, &pins);
+			fault = pca95xx_gpio_read_hog(chip, hog, good, &pins);
+		if (!fault) {
+			good |= pins;
+			continue;
 		}
+
+		dev_warn(chip->dev, "skipping %pfw: %s\n", hog, fault);
+		pca95xx_hide_hog(hog);
+		bad |= pins;
+		any = true;
 	}
 
-	return all;
+	*muted = bad & ~good;
+
+	return any;
 }
 
 /* gpiolib lets gpio-line-names override these. */
@@ -200,11 +211,13 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 {
 	/* A dimmer has no gpiochip unless asked, so that boards keep their numbering. */
 	bool wanted = board->lines || !chip->part->dimmer;
-	unsigned long hogged_leds = pca95xx_gpio_check_hogs(chip, wanted);
 	struct pca95xx_gpio *gpio;
 	struct gpio_chip *gc;
+	unsigned long muted;
+	bool bad_hogs;
 	int ret;
 
+	bad_hogs = pca95xx_gpio_check_hogs(chip, wanted, &muted);
 	if (!wanted)
 		return 0;
 
@@ -213,7 +226,7 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 		return -ENOMEM;
 
 	gpio->chip = chip;
-	gpio->hogged_leds = hogged_leds;
+	gpio->muted = muted;
 	gpio->outputs = chip->led_pins;
 	for (unsigned int pin = 0; pin < chip->part->pins; pin++)
 		if (pca95xx_engine_wish(chip->engine, pin).duty != PCA95XX_OFF)
@@ -240,9 +253,14 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 		return ret;
 
 	ret = devm_gpiochip_add_data(chip->dev, gc, gpio);
+	if (ret && ret != -ENOMEM && bad_hogs) {
+		dev_err(chip->dev, "no lines: gpiolib refuses that hog, error %d\n", ret);
+		return 0;
+	}
 	if (ret)
 		return ret;
 
+	gpio->muted = 0;
 	gpio->added = true;
 	pca95xx_forget_line_names(gc);
 

@@ -11,6 +11,7 @@
 #include <linux/irq.h>
 #include <linux/irqdomain.h>
 #include <linux/moduleparam.h>
+#include <linux/sched.h>
 #include <linux/workqueue.h>
 
 #include "compat.h"
@@ -43,14 +44,14 @@ MODULE_PARM_DESC(edge_poll_ms, "Look for edges this often while somebody listens
  * @chip: the chip
  * @gc: its gpiochip
  * @work: the poll
- * @lock: guards the four that follow
+ * @lock: guards the five that follow
  * @closed: the gpiochip is about to go
  * @watched: the lines whose interrupt is requested
  * @known: those of them that have been read since
- * @high: their levels
- * @rising: the lines that want rising edges; this and the rest are changed atomically
- * @falling: and falling ones
+ * @high: their levels, as their listeners know them
  * @announced: the lines whose listeners have not yet read the level of their last edge
+ * @rising: the lines that want rising edges; changed atomically
+ * @falling: and falling ones
  */
 struct pca95xx_irq {
 	struct pca95xx *chip;
@@ -61,9 +62,9 @@ struct pca95xx_irq {
 	unsigned long watched;
 	unsigned long known;
 	unsigned long high;
+	unsigned long announced;
 	unsigned long rising;
 	unsigned long falling;
-	unsigned long announced;
 };
 
 static struct pca95xx_irq *to_pca95xx_irq(struct irq_data *data)
@@ -90,15 +91,17 @@ static unsigned long pca95xx_irq_sample(struct pca95xx_irq *irq)
 	guard(mutex)(&irq->lock);
 	pca95xx_irq_schedule(irq);
 	if (pca95xx_engine_poll(irq->chip->engine, irq->watched, &high)) {
-		WRITE_ONCE(irq->announced, 0);
+		irq->announced = 0;
 		return 0;
 	}
 
 	edges = (high ^ irq->high) & irq->known;
-	WRITE_ONCE(irq->high, high);
+	edges &= (high & READ_ONCE(irq->rising)) | (~high & READ_ONCE(irq->falling));
+	irq->high = high;
 	irq->known = irq->watched;
+	irq->announced |= edges;
 
-	return edges & ((high & READ_ONCE(irq->rising)) | (~high & READ_ONCE(irq->falling)));
+	return edges;
 }
 
 static void pca95xx_irq_poll(struct work_struct *work)
@@ -107,22 +110,34 @@ static void pca95xx_irq_poll(struct work_struct *work)
 	unsigned long edges = pca95xx_irq_sample(irq);
 	unsigned int pin;
 
-	for_each_set_bit(pin, &edges, PCA95XX_MAX_PINS) {
-		set_bit(pin, &irq->announced);
+	for_each_set_bit(pin, &edges, PCA95XX_MAX_PINS)
 		generic_handle_domain_irq_safe(irq->gc->irq.domain, pin);
-	}
 }
 
 /*
- * Listeners read a line to learn which edge it had. If that read fails they
- * lose the event, or take it for a rising one. So it gets the poll's @level.
+ * A listener in the kernel reads a line to learn which edge it had. Returns the
+ * level for that read, or -ENODATA for any other.
+ *
+ * An interrupt's thread gets the level that made the edge: the pin may be
+ * bouncing, and a failed read would pass for a rising edge. A work item has
+ * waited for the bounce to end, so it gets the pin's if that can be had. The
+ * next edge then counts from what it saw.
  */
-int pca95xx_irq_recall(struct pca95xx_irq *irq, unsigned int pin, int level)
+int pca95xx_irq_level(struct pca95xx_irq *irq, unsigned int pin)
 {
-	if (irq && test_and_clear_bit(pin, &irq->announced) && level < 0)
-		return test_bit(pin, &irq->high);
+	unsigned long high;
 
-	return level;
+	if (!irq || !(current->flags & PF_KTHREAD) || !test_bit(pin, &irq->announced))
+		return -ENODATA;
+
+	scoped_guard(mutex, &irq->lock) {
+		if (current_work() && !pca95xx_engine_sense(irq->chip->engine, BIT(pin), &high))
+			__assign_bit(pin, &irq->high, high);
+		irq->announced &= ~BIT(pin);
+		high = irq->high;
+	}
+
+	return test_bit(pin, &high);
 }
 
 /* The first level is no edge. If it cannot be had now, the poll will get it. */
@@ -138,7 +153,7 @@ static int pca95xx_irq_request(struct irq_data *data)
 		return ret;
 
 	if (!pca95xx_engine_sense(irq->chip->engine, line, &high)) {
-		WRITE_ONCE(irq->high, (irq->high & ~line) | high);
+		irq->high = (irq->high & ~line) | high;
 		irq->known |= line;
 	}
 	irq->watched |= line;
@@ -154,7 +169,9 @@ static void pca95xx_irq_release(struct irq_data *data)
 	guard(mutex)(&irq->lock);
 	irq->watched &= ~BIT(irqd_to_hwirq(data));
 	irq->known &= irq->watched;
-	clear_bit(irqd_to_hwirq(data), &irq->announced);
+	irq->announced &= irq->watched;
+	if (!irq->watched)
+		cancel_delayed_work(&irq->work);
 	gpiochip_irq_relres(data);
 }
 
@@ -183,6 +200,14 @@ static int pca95xx_irq_set_type(struct irq_data *data, unsigned int type)
 	return type & IRQ_TYPE_LEVEL_MASK ? -EINVAL : 0;
 }
 
+/* An error would keep the whole system awake. */
+static int pca95xx_irq_set_wake(struct irq_data *data, unsigned int on)
+{
+	dev_warn_once(to_pca95xx_irq(data)->chip->dev, "a polled line cannot wake the system\n");
+
+	return 0;
+}
+
 static const struct irq_chip pca95xx_irq_chip = {
 	.name = "pca95xx",
 	.irq_request_resources = pca95xx_irq_request,
@@ -190,6 +215,7 @@ static const struct irq_chip pca95xx_irq_chip = {
 	.irq_mask = pca95xx_irq_mask,
 	.irq_unmask = pca95xx_irq_unmask,
 	.irq_set_type = pca95xx_irq_set_type,
+	.irq_set_wake = pca95xx_irq_set_wake,
 	.flags = IRQCHIP_IMMUTABLE | IRQCHIP_SET_TYPE_MASKED,
 };
 

@@ -9,6 +9,8 @@
  * Nobody sets a slot that another LED holds, so an exact LED stays exact. The
  * exception is a claim: for 2 s after an LED had a slot to itself, it may take
  * it back. That carries a fade through off, on and its neighbours' levels.
+ *
+ * A color with three dim levels counts as exact if no generator could do better.
  */
 
 #include <linux/bitmap.h>
@@ -96,12 +98,14 @@ struct pca95xx_offer {
  * @led: the LED
  * @count: the number of its channels
  * @pin: their pins, the brightest first
+ * @desperate: it has been offered nothing but darkness
  * @best: the best offer so far
  */
 struct pca95xx_bid {
 	unsigned int led;
 	unsigned int count;
 	u8 pin[PCA95XX_MAX_PINS];
+	bool desperate;
 	struct pca95xx_offer best;
 };
 
@@ -199,21 +203,28 @@ static void pca95xx_note_changes(struct pca95xx_update *update)
 /* LEDs with a new level let go of their slots. Returns whether one did. */
 static bool pca95xx_release(struct pca95xx_update *update)
 {
+	unsigned long stepping = update->changed & update->dim;
 	bool released = false;
 
 	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
 		struct pca95xx_slot *slot = &update->levels->slot[i];
-		unsigned long leaving = slot->holders & update->changed;
-		unsigned long stepping = update->changed & update->dim;
+		unsigned long owners = slot->holders;
 		unsigned int led;
 
 		slot->in_step = (slot->in_step & ~stepping) | (slot->met & stepping);
 		slot->met &= ~stepping;
-		slot->holders &= ~leaving;
-		released |= leaving;
-		if (!slot->holders)
-			for_each_set_bit(led, &leaving, PCA95XX_MAX_PINS)
+		if (!(slot->holders & update->changed))
+			continue;
+
+		/* A borrower that fades is only passing by, unless it set the slot itself. */
+		owners &= ~(update->levels->borrowers & update->fading) |
+			  pca95xx_running(slot->claim_ms);
+		if (!(owners & ~update->changed))
+			for_each_set_bit(led, &owners, PCA95XX_MAX_PINS)
 				slot->claim_ms[led] = PCA95XX_HOLD_MS;
+
+		slot->holders &= ~update->changed;
+		released = true;
 	}
 
 	return released;
@@ -244,30 +255,39 @@ static enum pca95xx_harm pca95xx_harm(const struct pca95xx_update *update, unsig
 }
 
 /* A borrower stands still, so it keeps off the levels of moving LEDs if it can. */
-static enum pca95xx_access pca95xx_access(const struct pca95xx_update *update, unsigned int led,
-					  unsigned int i, bool other_set)
+static enum pca95xx_access pca95xx_access(const struct pca95xx_update *update,
+					  const struct pca95xx_bid *bid, unsigned int i,
+					  bool other_set)
 {
 	const struct pca95xx_levels *levels = update->levels;
 	const struct pca95xx_slot *slot = &levels->slot[i];
-	unsigned long owners = slot->holders;
+	unsigned long owners = slot->holders, led = BIT(bid->led);
+	bool borrower = levels->borrowers & led;
 
-	if (owners & (BIT(led) | ~update->moving))
+	if (owners & (led | ~update->moving))
 		return PCA95XX_OPEN;
 
 	/* A generator can run on at a moving LED's level while that LED is away. */
-	owners = owners ?: pca95xx_running(slot->claim_ms) & update->moving & ~BIT(led);
+	owners = owners ?: pca95xx_running(slot->claim_ms) & update->moving & ~led;
 	if (!owners)
 		return PCA95XX_CLOSED;
 
+	if (!(owners & update->fading)) {
+		bool has_other = other_set || levels->slot[!i].holders & ~update->moving;
+
+		return !has_other || update->moving & led || bid->desperate ? PCA95XX_OPEN :
+									      PCA95XX_IF_EXACT;
+	}
+
 	/* LEDs that fade together come to each step one after the other. */
-	if ((slot->met | slot->in_step) & update->moving & BIT(led))
+	if ((slot->met | slot->in_step) & update->moving & led)
 		return PCA95XX_OPEN;
 
-	if (owners & update->fading)
-		return levels->borrowers & BIT(led) ? PCA95XX_CLOSED : PCA95XX_IF_EXACT;
+	/* An LED with a limit follows a fade until that would first take it over the limit. */
+	if (bid->desperate && (!borrower || levels->given[bid->pin[0]]))
+		return PCA95XX_OPEN;
 
-	return other_set || levels->slot[!i].holders & ~update->moving ? PCA95XX_IF_EXACT :
-									 PCA95XX_OPEN;
+	return borrower ? PCA95XX_CLOSED : PCA95XX_IF_EXACT;
 }
 
 /* The level that @pin would get from a source, or -1 if it may not show that. */
@@ -364,12 +384,32 @@ static void pca95xx_find_means(const struct pca95xx_update *update, const struct
 	}
 }
 
+/* Give each slot that @offer sets each of the @means. */
+static void pca95xx_consider_means(const struct pca95xx_update *update, struct pca95xx_bid *bid,
+				   struct pca95xx_offer *offer, const unsigned long *means)
+{
+	unsigned int low, high;
+
+	for_each_set_bit(low, means, PCA95XX_ON) {
+		offer->duty[__ffs(offer->set)] = low;
+		if (hweight_long(offer->set) == 1) {
+			pca95xx_consider(update, bid, offer);
+			continue;
+		}
+
+		high = low + 1;
+		for_each_set_bit_from(high, means, PCA95XX_ON) {
+			offer->duty[1] = high;
+			pca95xx_consider(update, bid, offer);
+		}
+	}
+}
+
 /* Try all that could come of setting the slots in @set, and leaving the others. */
 static void pca95xx_try(const struct pca95xx_update *update, struct pca95xx_bid *bid,
 			unsigned long set, const unsigned long *means)
 {
 	struct pca95xx_offer offer = { .set = set };
-	unsigned int low, high;
 
 	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
 		if (set & BIT(i)) {
@@ -381,45 +421,36 @@ static void pca95xx_try(const struct pca95xx_update *update, struct pca95xx_bid 
 			offer.access[i] = PCA95XX_OPEN;
 		} else {
 			offer.duty[i] = update->levels->slot[i].duty;
-			offer.access[i] = pca95xx_access(update, bid->led, i, set);
+			offer.access[i] = pca95xx_access(update, bid, i, set);
 		}
 	}
 
-	if (!set) {
-		/* Of two slots that are alike, the LEDs gather on one. */
-		if (offer.duty[0] == offer.duty[1] && offer.access[0] <= offer.access[1] &&
-		    update->levels->slot[0].holders < update->levels->slot[1].holders)
-			offer.access[0] = PCA95XX_CLOSED;
+	/* Of two slots that are alike, the LEDs gather on one. */
+	if (!set && offer.duty[0] == offer.duty[1] && offer.access[0] <= offer.access[1] &&
+	    update->levels->slot[0].holders < update->levels->slot[1].holders)
+		offer.access[0] = PCA95XX_CLOSED;
+
+	if (set)
+		pca95xx_consider_means(update, bid, &offer, means);
+	else
 		pca95xx_consider(update, bid, &offer);
-		return;
-	}
-
-	for_each_set_bit(low, means, PCA95XX_ON) {
-		offer.duty[__ffs(set)] = low;
-		if (hweight_long(set) == 1) {
-			pca95xx_consider(update, bid, &offer);
-			continue;
-		}
-
-		high = low + 1;
-		for_each_set_bit_from(high, means, PCA95XX_ON) {
-			offer.duty[1] = high;
-			pca95xx_consider(update, bid, &offer);
-		}
-	}
 }
 
-/* An LED with a limit cannot be fully on, and had rather follow a fade than be dark. */
-static void pca95xx_try_fades(const struct pca95xx_update *update, struct pca95xx_bid *bid)
+/* Whether the best offer is as good as the LED could get with the chip to itself. */
+static bool pca95xx_is_exact(const struct pca95xx_update *update, const struct pca95xx_bid *bid,
+			     const unsigned long *means)
 {
-	struct pca95xx_offer offer = {};
+	struct pca95xx_offer offer = {
+		.set = GENMASK(PCA95XX_GENS - 1, 0), .access = { PCA95XX_OPEN, PCA95XX_OPEN },
+	};
+	struct pca95xx_bid alone = *bid;
 
-	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
-		offer.duty[i] = update->levels->slot[i].duty;
-		offer.access[i] = offer.duty[i] ? PCA95XX_OPEN : PCA95XX_CLOSED;
-	}
+	if (bitmap_weight(means, PCA95XX_ON) <= PCA95XX_GENS)
+		return !bid->best.fit.error;
 
-	pca95xx_consider(update, bid, &offer);
+	pca95xx_consider_means(update, &alone, &offer, means);
+
+	return alone.best.fit.error == bid->best.fit.error;
 }
 
 static void pca95xx_set_slot(const struct pca95xx_update *update, struct pca95xx_slot *slot,
@@ -452,32 +483,33 @@ static void pca95xx_join_slot(const struct pca95xx_update *update, struct pca95x
 	slot->holders |= BIT(led);
 }
 
-static void pca95xx_accept(struct pca95xx_update *update, const struct pca95xx_bid *bid)
+static void pca95xx_accept(struct pca95xx_update *update, const struct pca95xx_bid *bid, bool exact)
 {
 	const struct pca95xx_offer *best = &bid->best;
-	unsigned long used = 0, exact = 0;
+	struct pca95xx_levels *levels = update->levels;
+	unsigned long used = 0, led = BIT(bid->led);
 
 	for (unsigned int i = 0; i < bid->count; i++) {
-		unsigned int source = best->fit.sources >> 2 * i & 3, pin = bid->pin[i];
+		unsigned int source = best->fit.sources >> 2 * i & 3;
 
-		update->levels->given[pin] = pca95xx_level_from(update, best, pin, source);
+		levels->given[bid->pin[i]] = pca95xx_level_from(update, best, bid->pin[i], source);
 		used |= BIT(source);
-		if (update->levels->given[pin] == update->wishes->pin[pin].duty)
-			exact |= BIT(source);
 	}
 
+	levels->inexact = exact ? levels->inexact & ~led : levels->inexact | led;
+
 	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
-		struct pca95xx_slot *slot = &update->levels->slot[i];
+		struct pca95xx_slot *slot = &levels->slot[i];
 
 		if (best->set & BIT(i))
 			pca95xx_set_slot(update, slot, bid->led, best->duty[i]);
-		else if (used & BIT(i) && !best->fit.error)
+		else if (!(used & BIT(i)))
+			slot->holders &= ~led;
+		else if (exact)
 			pca95xx_join_slot(update, slot, bid->led);
 
-		if (exact & BIT(i))
-			slot->met |= BIT(bid->led);
-		if (!(used & BIT(i)))
-			slot->holders &= ~BIT(bid->led);
+		if (exact && used & BIT(i))
+			slot->met |= led;
 	}
 }
 
@@ -503,10 +535,13 @@ static void pca95xx_serve(struct pca95xx_update *update, unsigned int led)
 		for (unsigned long set = 1; set < BIT(PCA95XX_GENS); set++)
 			pca95xx_try(update, &bid, set, means);
 	}
-	if (bid.best.fit.error >= PCA95XX_DARK_PENALTY)
-		pca95xx_try_fades(update, &bid);
 
-	pca95xx_accept(update, &bid);
+	/* Only an LED with a limit, which cannot be fully on, can come to this. */
+	bid.desperate = bid.best.fit.error >= PCA95XX_DARK_PENALTY;
+	if (bid.desperate)
+		pca95xx_try(update, &bid, 0, NULL);
+
+	pca95xx_accept(update, &bid, pca95xx_is_exact(update, &bid, means));
 }
 
 /* Serve @leds, the oldest wish first. Returns whether that changed what is open to others. */
@@ -531,25 +566,28 @@ static bool pca95xx_round(struct pca95xx_update *update, unsigned long leds)
 	return changed;
 }
 
-/* Give the LEDs without a dim channel their levels, and return those that are inexact. */
-static unsigned long pca95xx_finish(struct pca95xx_update *update)
+/* Give the LEDs without a dim channel their levels, and note who borrows. */
+static void pca95xx_finish(struct pca95xx_update *update)
 {
 	const struct pca95xx_wishes *wishes = update->wishes;
 	struct pca95xx_levels *levels = update->levels;
-	unsigned long inexact = 0;
 
-	for (unsigned int pin = 0; pin < wishes->part->pins; pin++) {
-		unsigned long bit = wishes->channels[pin] & -wishes->channels[pin];
-
-		if (!(update->dim & bit))
+	for (unsigned int pin = 0; pin < wishes->part->pins; pin++)
+		if (!(update->dim & wishes->channels[pin]))
 			levels->given[pin] = levels->asked[pin];
-		else if (levels->given[pin] != levels->asked[pin])
-			inexact |= bit;
+
+	/* A moving LED goes on being a borrower until it has a slot to itself. */
+	levels->borrowers &= update->moving;
+	for (unsigned int i = 0; levels->borrowers && i < PCA95XX_GENS; i++) {
+		const struct pca95xx_slot *slot = &levels->slot[i];
+		unsigned long away = pca95xx_running(slot->claim_ms) & update->moving;
+
+		if (hweight_long(slot->holders | away) == 1)
+			levels->borrowers &= ~slot->holders;
 	}
 
-	levels->borrowers = (levels->borrowers & ~update->dim) | inexact;
-
-	return inexact;
+	levels->inexact &= update->dim;
+	levels->borrowers |= levels->inexact;
 }
 
 /* When an LED will next stop moving, or lose its claim. */
@@ -601,5 +639,7 @@ u64 pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_wi
 		news = pca95xx_round(&update, update.dim);
 	}
 
-	return pca95xx_finish(&update) ? pca95xx_next_expiry(&update) : PCA95XX_NEVER;
+	pca95xx_finish(&update);
+
+	return levels->borrowers ? pca95xx_next_expiry(&update) : PCA95XX_NEVER;
 }

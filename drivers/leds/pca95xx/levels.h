@@ -18,8 +18,8 @@
  * struct pca95xx_slot - the right to one generator; the plan chooses which
  * @duty: its level, as the pins have it
  * @holders: the LEDs that set it, and those that it makes exact
- * @met: the LEDs that have shown it exactly since they came to their last dim level
- * @in_step: those that had at the level before
+ * @met: the LEDs that it has made exact since they came to their last dim level
+ * @in_step: those that it had at the level before
  * @claim_ms: by LED, how long it may still take the slot from those who came later
  */
 struct pca95xx_slot {
@@ -40,7 +40,8 @@ struct pca95xx_slot {
  * @moving_ms: by LED, how long it still counts as moving
  * @fading_ms: likewise, for one that does not just come back to the same level
  * @last_dim: by pin, the last dim level that it wished for
- * @borrowers: the LEDs whose last dim levels were not shown exactly
+ * @inexact: the LEDs that would show better with the chip to themselves
+ * @borrowers: those, and the moving LEDs that have been such
  * @slots: how many slots could be used
  */
 struct pca95xx_levels {
@@ -52,6 +53,7 @@ struct pca95xx_levels {
 	u16 moving_ms[PCA95XX_MAX_PINS];
 	u16 fading_ms[PCA95XX_MAX_PINS];
 	u8 last_dim[PCA95XX_MAX_PINS];
+	u16 inexact;
 	u16 borrowers;
 	u8 slots;
 };

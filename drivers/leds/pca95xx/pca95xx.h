@@ -54,7 +54,7 @@ static inline int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95
 #ifdef CONFIG_GPIOLIB_IRQCHIP
 int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc, struct pca95xx_irq **irq);
 int pca95xx_irq_start(struct pca95xx_irq *irq);
-int pca95xx_irq_recall(struct pca95xx_irq *irq, unsigned int pin, int level);
+int pca95xx_irq_level(struct pca95xx_irq *irq, unsigned int pin);
 #else
 static inline int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc,
 				   struct pca95xx_irq **irq)
@@ -67,9 +67,9 @@ static inline int pca95xx_irq_start(struct pca95xx_irq *irq)
 	return 0;
 }
 
-static inline int pca95xx_irq_recall(struct pca95xx_irq *irq, unsigned int pin, int level)
+static inline int pca95xx_irq_level(struct pca95xx_irq *irq, unsigned int pin)
 {
-	return level;
+	return -ENODATA;
 }
 #endif
 

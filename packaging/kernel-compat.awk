@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# Keep of compat.h what applies to the tree in $LINUX, whose LINUX_VERSION_CODE is
+# Keep of compat.h what applies to a tree whose LINUX_VERSION_CODE is
 # "code": a kernel's own drivers do not ask which kernel it is. unifdef cannot do
 # this, because the macros have arguments.
 
@@ -20,12 +20,6 @@ function settle(truth) {
 /^#if LINUX_VERSION_CODE (<|>=) KERNEL_VERSION\([0-9, ]*\)$/ {
 	split($0, word, /[(,)]/)
 	settle((code < word[2] * 65536 + word[3] * 256 + word[4]) == ($3 == "<"))
-	next
-}
-
-/^#if __has_include\(<[^>]*>\)$/ {
-	split($0, word, /[<>]/)
-	settle((getline line <(ENVIRON["LINUX"] "/include/" word[2])) >= 0)
 	next
 }
 

@@ -91,7 +91,7 @@ add_driver() {
 	for file in "$DRIVER"/Kconfig "$DRIVER"/Makefile "$DRIVER"/.kunitconfig "$DRIVER"/*.[ch]; do
 		[ "${file%.mod.c}" != "$file" ] || install -D -m 644 "$file" "$WORK/$file"
 	done
-	LINUX=$LINUX awk -v code="$(version_code)" -f packaging/kernel-compat.awk $DRIVER/compat.h \
+	awk -v code="$(version_code)" -f packaging/kernel-compat.awk $DRIVER/compat.h \
 		>"$WORK/$DRIVER/compat.h"
 	edit drivers/leds/Kconfig "\\|^source \"drivers/leds/blink/Kconfig\"|a source \"$DRIVER/Kconfig\""
 	edit drivers/leds/Makefile \

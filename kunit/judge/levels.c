@@ -298,7 +298,7 @@ void judge_levels(struct judge *j)
 		if (all.dim & BIT(pin) && !judge_alone(j, &all, pin))
 			p->owned_at = changed & ~led ? 0 : p->owned_at;
 		else if (all.dim & BIT(pin) && p->exact_at)
-			p->owned_at = judge_latecomer(j, p) ? 0 : U64_MAX;
+			p->owned_at = judge_latecomer(j, p) || p->borrowed ? 0 : U64_MAX;
 		p->borrowed = (all.inexact | all.hidden) & led || (p->borrowed && all.moving & led);
 		p->was_lit = p->lit;
 	}

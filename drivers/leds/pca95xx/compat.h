@@ -10,12 +10,13 @@
 #include <linux/irq.h>
 #include <linux/leds.h>
 #include <linux/module.h>
+#include <linux/mutex.h>
 #include <linux/of.h>
 #include <linux/property.h>
 #include <linux/version.h>
 
-/* 6.2: exports for KUnit. Later releases of 6.1 have them too. */
-#if __has_include(<kunit/visibility.h>)
+/* 6.2: exports for KUnit. */
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 2, 0)
 #include <kunit/visibility.h>
 #elif IS_ENABLED(CONFIG_KUNIT)
 #define EXPORT_SYMBOL_IF_KUNIT(symbol)	EXPORT_SYMBOL_NS(symbol, EXPORTED_FOR_KUNIT_TESTING)
@@ -46,9 +47,9 @@ static inline const void *pca95xx_get_match_data(const struct i2c_client *client
 #endif
 
 /* 6.5: scoped locks. Later releases of 6.1 have them too. These are the kinds that we use. */
-#if __has_include(<linux/cleanup.h>)
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 5, 0)
 #include <linux/cleanup.h>
-#else
+#elif !defined(scoped_guard)
 struct pca95xx_guard {
 	void *lock;
 	unsigned long flags;

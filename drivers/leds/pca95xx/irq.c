@@ -203,7 +203,8 @@ static int pca95xx_irq_set_type(struct irq_data *data, unsigned int type)
 /* An error would keep the whole system awake. */
 static int pca95xx_irq_set_wake(struct irq_data *data, unsigned int on)
 {
-	dev_warn_once(to_pca95xx_irq(data)->chip->dev, "a polled line cannot wake the system\n");
+	if (on)
+		dev_warn(to_pca95xx_irq(data)->chip->dev, "a polled line cannot wake the system\n");
 
 	return 0;
 }

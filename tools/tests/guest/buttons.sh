@@ -192,6 +192,23 @@ debounce() {
 }
 test_debounce() { on_panels debounce; }
 
+# The pin chatters while the driver looks, and while the listener reads it again.
+chatter() {
+	local press turns
+
+	describe "$CONTROLLER"
+	monitor 0
+	for press in $(seq 20); do
+		for turns in $(seq $((40 + press))); do
+			hold $((turns % 2)) 0.0005
+		done
+		hold $((press % 2))
+	done
+	same "$(xargs </tmp/events | sed 's/0:2 0:1//g' | xargs)" ""
+	within "$(wc -l </tmp/events)" 20 200
+}
+test_chatter() { on_panels chatter; }
+
 # bytes_a_second LOW HIGH
 bytes_a_second() {
 	watch_chip
@@ -233,6 +250,15 @@ edge_poll_ms() {
 	echo 20 >$parameter
 	sleep 0.2
 	bytes_a_second 190 220
+
+	# A long wait ends with its listener.
+	echo 60000 >$parameter
+	sleep 0.1
+	stop
+	echo 20 >$parameter
+	monitor 0
+	hold 0
+	heard 0:1
 }
 test_edge_poll_ms() { on_panels edge_poll_ms; }
 
@@ -296,9 +322,9 @@ dead_chip() {
 }
 test_dead_chip() { on_panels dead_chip; }
 
-# key LINE CODE
+# key LINE CODE PROPERTIES
 key() {
-	echo "key-$1 { gpios = <&chip $1 1>; linux,code = <$2>; debounce-interval = <100>; };"
+	echo "key-$1 { gpios = <&chip $1 1>; linux,code = <$2>; debounce-interval = <100>; $3 };"
 }
 
 # pressed CODE:VALUE...: the key events since the last call.
@@ -315,7 +341,8 @@ pressed() {
 gpio_keys() {
 	local event
 
-	describe "$CONTROLLER" "keys { compatible = \"gpio-keys\"; $(key 0 28) $(key 15 116) };"
+	describe "$CONTROLLER" "keys { compatible = \"gpio-keys\";
+		$(key 0 28 '') $(key 15 116 'wakeup-source;') };"
 	sleep 0.1
 	event=$(echo /sys/devices/platform/keys/input/input*/event*)
 	listen dd "if=/dev/input/${event##*/}" bs=96 status=none
@@ -332,6 +359,7 @@ gpio_keys() {
 	suspend_and_resume
 	hold 0x8000 0.2
 	pressed 28:0 116:1
+	logged 1 'cannot wake the system'
 	stop
 	echo keys >/sys/bus/platform/drivers/gpio-keys/unbind
 	falls_silent

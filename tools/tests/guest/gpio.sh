@@ -118,8 +118,14 @@ bad_hogs() {
 
 	# One node may hog several lines.
 	describe "$CONTROLLER $(leds 0 1 'default-state = "on";') $(hog mixed '5 0 1 0')"
-	shows "on on *"
+	shows "on on off off off off *"
 	logged 1 'skipping .*/mixed-hog: .'
+	refused set_lines 1=1
+	remove_overlay
+
+	describe "$CONTROLLER $(leds 0 1 'default-state = "on";') $(hog a '5 0') $(hog b '5 0')"
+	shows "on on *"
+	logged 1 'skipping .*-hog: .*already hogged'
 }
 test_bad_hogs() { on_both_families bad_hogs; }
 

@@ -223,24 +223,21 @@ def test_kunit_py(tmp_path):
 
 
 @pytest.mark.parametrize("series", ("6.1", "6.12", "7.3"))
-@pytest.mark.parametrize("headers", (True, False), ids=("whole", "early"))
-def test_compat_h_means_what_it_did(series, headers, tmp_path):
-    """The preprocessor is the judge. Early releases of 6.1 lack headers."""
+@pytest.mark.parametrize("backports", ("-Dscoped_guard", "-Uscoped_guard"))
+def test_compat_h_means_what_it_did(series, backports, tmp_path):
+    """The preprocessor is the judge. Early releases of 6.1 lack backports."""
     tree = small_tree(series, tmp_path / "linux")
-    (tree / "include").mkdir()
     whole = (ROOT / DRIVER / "compat.h").read_text()
-    for name in re.findall(r"__has_include\(<(.*)>\)", whole) * headers:
-        run("install", "-D", "/dev/null", tree / "include" / name)
     run("sh", "packaging/kernel-patch.sh", tree, tmp_path / "patch", cwd=ROOT)
     run("patch", "-p1", "--input", tmp_path / "patch", cwd=tree)
     kept = (tree / DRIVER / "compat.h").read_text()
-    assert not re.search("LINUX_VERSION_CODE|__has_include", kept)
+    assert "LINUX_VERSION_CODE" not in kept
 
     def preprocess(text):
         major, minor = series.split(".")
         text = text.replace("#include <linux/version.h>", "")
         return run("cpp", "-nostdinc", "-undef", "-P", "-dD",
-                   f"-I{tree}/include", "-DIS_ENABLED(option)=1",
+                   backports, "-DIS_ENABLED(option)=1",
                    "-DKERNEL_VERSION(a, b, c)=(a * 100 + b)",
                    f"-DLINUX_VERSION_CODE=({major} * 100 + {minor})",
                    stdin=text.replace("#include", "include")).split()

@@ -196,6 +196,7 @@ test_debounce() { on_panels debounce; }
 chatter() {
 	local press turns
 
+	echo 100 >"$SIM/khz"
 	describe "$CONTROLLER"
 	monitor 0
 	for press in $(seq 20); do

@@ -118,7 +118,7 @@ bad_hogs() {
 
 	# One node may hog several lines.
 	describe "$CONTROLLER $(leds 0 1 'default-state = "on";') $(hog mixed '5 0 1 0')"
-	shows "on on off off off off *"
+	shows "on on on off on off *"
 	logged 1 'skipping .*/mixed-hog: .'
 	refused set_lines 1=1
 	remove_overlay

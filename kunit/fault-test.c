@@ -2,7 +2,8 @@
 /*
  * The real driver through probe, use, suspend, resume and removal, again and
  * again: each time with another kind of fault, at another byte of another
- * transfer.
+ * transfer. One kind gives no error: the chip loses its power between two
+ * transfers.
  */
 
 #include <kunit/test.h>
@@ -13,10 +14,17 @@
 #include <linux/module.h>
 #include <linux/property.h>
 
-#include "compat.h"
 #include "sim/sim.h"
 
-/* Pin 0 is kept and retained throughout, 1 and 2 are plain LEDs, and 3 is a line. */
+/* Below the half that a generator gives after a reset. */
+#define LIMIT		100
+#define EDGE_MS		20
+/* Past the driver's first retry. */
+#define RETRY_MS	15
+#define PATIENCE_MS	1000
+#define REPAIR_MS	5000
+
+/* Pin 0 is kept and retained throughout, 1 is a plain LED, 2 has a limit, and 3 is a line. */
 static const struct property_entry kept[] = {
 	PROPERTY_ENTRY_U32("reg", 0),
 	PROPERTY_ENTRY_STRING("default-state", "keep"),
@@ -31,14 +39,19 @@ static const struct property_entry lit[] = {
 	{ }
 };
 
-static const struct property_entry dark[] = { PROPERTY_ENTRY_U32("reg", 2), { } };
+static const struct property_entry limited[] = {
+	PROPERTY_ENTRY_U32("reg", 2),
+	PROPERTY_ENTRY_U32("max-brightness", LIMIT),
+	{ }
+};
+
 static const struct property_entry lines[] = { PROPERTY_ENTRY_BOOL("gpio-controller"), { } };
 
 static const struct software_node nodes[] = {
 	{ .name = "chip", .properties = lines },
 	{ .name = "led0", .parent = nodes, .properties = kept },
 	{ .name = "led1", .parent = nodes, .properties = lit },
-	{ .name = "led2", .parent = nodes, .properties = dark },
+	{ .name = "led2", .parent = nodes, .properties = limited },
 };
 
 static const struct software_node *group[] = { nodes, nodes + 1, nodes + 2, nodes + 3, NULL };
@@ -65,10 +78,15 @@ static void setup_name(const struct setup *setup, char *name)
 
 KUNIT_ARRAY_PARAM(setup, setups, setup_name);
 
+/* How the line's consumer asks for it. */
+enum drive { PLAIN, OPEN_DRAIN };
+
 static struct gpiod_lookup_table lookup = {
 	.table = {
-		GPIO_LOOKUP("gpio-pca955x", 3, "pca955x", GPIO_ACTIVE_HIGH),
-		GPIO_LOOKUP("gpio-pca9532", 3, "pca953x", GPIO_ACTIVE_HIGH),
+		GPIO_LOOKUP_IDX("gpio-pca955x", 3, "pca955x", PLAIN, GPIO_ACTIVE_HIGH),
+		GPIO_LOOKUP_IDX("gpio-pca955x", 3, "pca955x", OPEN_DRAIN, GPIO_OPEN_DRAIN),
+		GPIO_LOOKUP_IDX("gpio-pca9532", 3, "pca953x", PLAIN, GPIO_ACTIVE_HIGH),
+		GPIO_LOOKUP_IDX("gpio-pca9532", 3, "pca953x", OPEN_DRAIN, GPIO_OPEN_DRAIN),
 		{ }
 	},
 };
@@ -76,41 +94,121 @@ static struct gpiod_lookup_table lookup = {
 static struct sim_bus bus;
 
 /**
- * struct run - one pass through the scenario
+ * struct run - one pass through a scenario
  * @test: the test
- * @fault: its one fault
+ * @fault: its one fault, if that has a count
+ * @blackout: or the transfer, from 1, before which the chip loses its power
+ * @name: those two, for messages
  * @slot: the chip
  * @client: its device
  * @wished: what each pin should show
+ * @struck: the fault had struck by the last check
+ * @found: the driver has had to read the chip since the blackout
  */
 struct run {
 	struct kunit *test;
 	struct sim_fault fault;
+	unsigned int blackout;
+	char name[64];
 	struct sim_slot *slot;
 	struct i2c_client *client;
 	struct sim_shape wished[SIM_PINS];
+	bool struck;
+	bool found;
 };
 
-static const struct sim_shape off, on = { 256 }, dim = { 100, 1 };
+static const struct sim_shape off, on = { 256 }, dim = { LIMIT, 1 };
 
-/* Give the driver time to retry. Then all is as wished, and only the pins @asked have moved. */
-static void check(struct run *run, const char *step, unsigned long asked)
+static unsigned int wrong_pins(struct run *run)
 {
-	struct sim_slot *slot = run->slot;
-	unsigned int wrong = 0, moved = 0, i;
+	unsigned int wrong = 0;
 
-	fsleep(15 * USEC_PER_MSEC);
 	mutex_lock(&bus.lock);
-	for (i = 0; i < SIM_PINS; i++)
-		wrong |= !sim_same(slot->shown[i], run->wished[i]) << i;
-	for (i = 0; i < slot->changes; i++)
-		moved |= BIT(slot->history[i].pin) & ~asked;
-	slot->changes = 0;
+	for (unsigned int pin = 0; pin < SIM_PINS; pin++)
+		wrong |= !sim_same(run->slot->shown[pin], run->wished[pin]) << pin;
 	mutex_unlock(&bus.lock);
 
-	if (wrong || (moved && !(run->fault.kind == SIM_POWER && slot->struck)))
-		KUNIT_FAIL(run->test, "fault %d in transfer %u, byte %u: %s: wrong %#x, moved %#x",
-			   run->fault.kind, run->fault.skip, run->fault.byte, step, wrong, moved);
+	return wrong;
+}
+
+/* The chip is blank, and the driver need not know it yet. */
+static bool unnoticed(struct run *run)
+{
+	return run->blackout && run->slot->struck && !run->found;
+}
+
+/* Returns the pins that are still wrong when the time is up. */
+static unsigned int await(struct run *run, unsigned int ms)
+{
+	ktime_t end = ktime_add_ms(ktime_get(), ms);
+	unsigned int wrong, tries = 0;
+
+	do {
+		fsleep((tries++ ? EDGE_MS / 2 : 1) * USEC_PER_MSEC);
+		wrong = unnoticed(run) ? 0 : wrong_pins(run);
+	} while (wrong && ktime_before(ktime_get(), end));
+
+	return wrong;
+}
+
+/* Soon all is as wished, and only the pins @asked have moved. */
+static void check(struct run *run, const char *step, unsigned long asked)
+{
+	unsigned int wrong = await(run, PATIENCE_MS), moved = 0;
+	const struct setup *setup = run->test->param_value;
+	struct sim_slot *slot = run->slot;
+
+	/* A retry may follow even if the pins are right, and must leave them so. */
+	if (!wrong && slot->struck && !run->struck && !run->blackout) {
+		fsleep(RETRY_MS * USEC_PER_MSEC);
+		wrong = await(run, PATIENCE_MS);
+	}
+
+	mutex_lock(&bus.lock);
+	for (unsigned int i = 0; i < slot->changes; i++)
+		moved |= BIT(slot->history[i].pin) & ~asked;
+	slot->changes = 0;
+	run->struck = slot->struck;
+	mutex_unlock(&bus.lock);
+
+	if (run->struck && (run->blackout || run->fault.kind == SIM_POWER))
+		moved = 0;
+	if (wrong || moved)
+		KUNIT_FAIL(run->test, "%s: %s: wrong %#x, moved %#x", run->name, step, wrong, moved);
+
+	/* With a transfer for each register, a blackout can part a level from its selector. */
+	if (slot->brightest[2].lit > LIMIT && !(run->blackout && setup->protocol == SIM_SMBUS_BYTE))
+		KUNIT_FAIL(run->test, "%s: %s: pin 2 has been over its limit", run->name, step);
+}
+
+/* Transfers are counted from here. */
+static void arm(struct run *run)
+{
+	snprintf(run->name, sizeof(run->name), "fault %d in transfer %u, byte %u; blackout %u",
+		 run->fault.kind, run->fault.skip, run->fault.byte, run->blackout);
+	mutex_lock(&bus.lock);
+	run->slot->fault = run->fault;
+	run->slot->blackout_in = run->blackout;
+	run->slot->struck = 0;
+	run->struck = false;
+	run->found = false;
+	mutex_unlock(&bus.lock);
+}
+
+static void plug(struct run *run)
+{
+	const struct setup *setup = run->test->param_value;
+	struct sim_slot *slot = sim_bus_plug(&bus, setup->part, setup->addr, 0);
+	const struct sim_model *model;
+
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(run->test, slot);
+	bus.protocol = setup->protocol;
+	model = slot->chip.model;
+	memcpy(slot->chip.reg + model->psc0, setup->firmware, model->regs - model->psc0);
+	sim_slot_record(slot);
+	memcpy(run->wished, slot->shown, sizeof(run->wished));
+	slot->changes = 0;
+	run->slot = slot;
 }
 
 static struct led_classdev *find_led(struct run *run, unsigned int pin)
@@ -134,12 +232,6 @@ static void probe(struct run *run)
 	const struct sim_model *model = run->slot->chip.model;
 	unsigned int reads = setup->protocol == SIM_SMBUS_BYTE ? model->regs - model->psc0 : 1;
 
-	memcpy(run->slot->chip.reg + model->psc0, setup->firmware, model->regs - model->psc0);
-	sim_slot_record(run->slot);
-	memcpy(run->wished, run->slot->shown, sizeof(run->wished));
-	run->slot->changes = 0;
-	run->slot->fault = run->fault;
-
 	/* Removing an LED drops a reference to its software node that the core never took. */
 	for (unsigned int i = 1; i < ARRAY_SIZE(nodes); i++)
 		fwnode_handle_get(software_node_fwnode(nodes + i));
@@ -150,7 +242,8 @@ static void probe(struct run *run)
 	KUNIT_ASSERT_NOT_NULL(run->test, run->client->dev.driver);
 
 	/* What is lost before the driver has seen it cannot be kept. */
-	if (run->fault.kind == SIM_POWER && run->slot->struck && run->fault.skip < reads)
+	if (run->slot->struck && (run->blackout ? run->blackout <= reads :
+				  run->fault.kind == SIM_POWER && run->fault.skip < reads))
 		memset(run->wished, 0, sizeof(run->wished));
 	run->wished[1] = on;
 	check(run, "probe", BIT(1));
@@ -158,28 +251,27 @@ static void probe(struct run *run)
 
 static void use_leds(struct run *run)
 {
-	struct led_classdev *first = find_led(run, 1), *second = find_led(run, 2);
+	struct led_classdev *plain = find_led(run, 1), *limited = find_led(run, 2);
 	unsigned long on_ms = 125, off_ms = 375;
 
-	led_blink_set(second, &on_ms, &off_ms);
-	run->wished[2] = (struct sim_shape){ 64, run->slot->chip.model->hz / 2 };
-	check(run, "blink", BIT(2));
+	led_blink_set(plain, &on_ms, &off_ms);
+	run->wished[1] = (struct sim_shape){ 64, run->slot->chip.model->hz / 2 };
+	check(run, "blink", BIT(1));
 
-	/* Pin 2 has to leave its generator, so that it can be tuned for pin 1. */
+	/* Pin 1 has to leave its generator, so that it can be tuned for pin 2. */
 	preempt_disable();
-	led_set_brightness(second, 0);
-	led_set_brightness(first, 100);
+	led_set_brightness(plain, 0);
+	led_set_brightness(limited, LED_FULL);
 	preempt_enable();
-	run->wished[1] = dim;
-	run->wished[2] = off;
+	run->wished[1] = off;
+	run->wished[2] = dim;
 	check(run, "dim", BIT(1) | BIT(2));
 }
 
-static void use_line(struct run *run)
+static struct gpio_desc *get_line(struct run *run, enum drive drive)
 {
 	const struct setup *setup = run->test->param_value;
-	struct gpio_desc *line = gpiod_get(NULL, setup->family, GPIOD_ASIS);
-	int value;
+	struct gpio_desc *line = gpiod_get_index(NULL, setup->family, drive, GPIOD_ASIS);
 
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(run->test, line);
 	if (gpiod_direction_output(line, 0)) {
@@ -189,82 +281,187 @@ static void use_line(struct run *run)
 	run->wished[3] = on;
 	check(run, "direction", BIT(3));
 
-	value = gpiod_get_value_cansleep(line);
-	KUNIT_EXPECT_TRUE(run->test, !value || (value < 0 && run->slot->struck));
+	return line;
+}
+
+/* Either the caller is told of an error and the write is withdrawn, or it lands. */
+static void set_line(struct run *run, struct gpio_desc *line, unsigned long high)
+{
+	bool blank = unnoticed(run);
+
+	/* The one call that has a result in every kernel. */
+	if (!gpiod_set_array_value_cansleep(1, &line, NULL, &high))
+		run->wished[3] = high ? off : on;
+	if (blank && wrong_pins(run) & BIT(3))
+		KUNIT_FAIL(run->test, "%s: the line is not at %lu on return", run->name, high);
+	check(run, "set", BIT(3));
+}
+
+static void use_line(struct run *run, enum drive drive)
+{
+	struct gpio_desc *line = get_line(run, drive);
+	int value = gpiod_get_value_cansleep(line);
+
+	KUNIT_EXPECT_TRUE(run->test, !value || unnoticed(run) || (value < 0 && run->slot->struck));
 	check(run, "get", 0);
 
-	value = run->slot->struck;
-	gpiod_set_value_cansleep(line, 1);
-	if (!PCA95XX_SET_CAN_FAIL || value == run->slot->struck)
-		run->wished[3] = off;
-	check(run, "set", BIT(3));
+	set_line(run, line, 0);
+	set_line(run, line, 1);
 	gpiod_put(line);
+}
+
+/* A dimmed blink is emulated, between a generator and off. */
+static void start_edges(struct run *run)
+{
+	unsigned long on_ms = EDGE_MS, off_ms = EDGE_MS;
+
+	led_blink_set(find_led(run, 2), &on_ms, &off_ms);
 }
 
 static void sleep_without_power(struct run *run)
 {
 	struct device *dev = &run->client->dev;
 
+	run->found = run->slot->struck;
 	KUNIT_EXPECT_EQ(run->test, dev->driver->pm->suspend(dev), 0);
-	run->wished[1] = off;
-	check(run, "suspend", BIT(1));
+	run->wished[2] = off;
+	check(run, "suspend", BIT(2));
 
 	mutex_lock(&bus.lock);
 	sim_slot_reset(run->slot);
 	mutex_unlock(&bus.lock);
 
+	run->found = run->slot->struck;
 	KUNIT_EXPECT_EQ(run->test, dev->driver->pm->resume(dev), 0);
-	run->wished[1] = dim;
+	run->wished[2] = dim;
 	check(run, "resume", ~0UL);
 }
 
-/* Returns whether the fault struck; if not, it was beyond the transfer or the scenario. */
-static bool scenario(struct kunit *test, struct sim_fault fault)
+static void unplug(struct run *run)
 {
-	const struct setup *setup = test->param_value;
-	struct run run = { .test = test, .fault = fault };
-	bool struck;
-
-	run.slot = sim_bus_plug(&bus, setup->part, setup->addr, 0);
-	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, run.slot);
-
-	probe(&run);
-	use_leds(&run);
-	use_line(&run);
-	sleep_without_power(&run);
-
-	i2c_unregister_device(run.client);
-	run.wished[1] = off;
-	check(&run, "removal", BIT(1));
-
-	struck = run.slot->struck;
+	run->found = run->slot->struck;
+	i2c_unregister_device(run->client);
+	run->wished[2] = off;
+	check(run, "removal", BIT(2));
 	sim_bus_clear(&bus);
-
-	return struck;
 }
 
-static void every_byte_of_every_transfer(struct kunit *test)
+static void life_cycle(struct run *run)
 {
-	const struct setup *setup = test->param_value;
-	struct sim_fault fault = { .count = 1 };
-	unsigned int faults = 0;
+	plug(run);
+	arm(run);
+	probe(run);
+	use_leds(run);
+	use_line(run, PLAIN);
+	sleep_without_power(run);
+	unplug(run);
+}
 
-	bus.protocol = setup->protocol;
+/* This leaves the chip as it found it, and so saves a probe, which is slow. */
+static void open_drain_and_edges(struct run *run)
+{
+	arm(run);
+	use_line(run, OPEN_DRAIN);
 
-	for (;; fault.skip++) {
-		for (fault.byte = 0;; fault.byte++) {
-			for (fault.kind = 0; fault.kind < SIM_FAULT_KINDS; fault.kind++, faults++)
-				if (!scenario(test, fault))
-					break;
-			if (!fault.kind)
-				break;
+	/* Edges take time, and would tell nothing new once a bus error has been dealt with. */
+	if (!run->struck || run->blackout) {
+		start_edges(run);
+		for (unsigned int edge = 0; edge < 3; edge++) {
+			run->wished[2] = edge % 2 ? off : dim;
+			if (unnoticed(run))
+				fsleep(EDGE_MS * USEC_PER_MSEC);
+			check(run, "edge", BIT(2));
 		}
-		if (!fault.byte)
-			break;
 	}
 
-	KUNIT_EXPECT_GE(test, fault.skip, 12);
-	kunit_info(test, "%u faults in %u transfers\n", faults, fault.skip);
+	mutex_lock(&bus.lock);
+	run->slot->fault.count = 0;
+	run->slot->blackout_in = 0;
+	mutex_unlock(&bus.lock);
+
+	led_set_brightness(find_led(run, 2), 0);
+	led_set_brightness(find_led(run, 2), LIMIT);
+	sleep_without_power(run);
+}
+
+/* Returns whether the fault struck and was mastered. If it did not strike, it came too late. */
+static bool play(struct run *run, void (*scenario)(struct run *run))
+{
+	scenario(run);
+
+	return run->struck && run->test->status != KUNIT_FAILURE;
+}
+
+static void sweep(struct run *run, void (*scenario)(struct run *run), unsigned int transfers)
+{
+	struct sim_fault *fault = &run->fault;
+	unsigned int faults = 0;
+
+	for (fault->count = 1;; fault->skip++) {
+		for (fault->byte = 0;; fault->byte++) {
+			for (fault->kind = 0; fault->kind < SIM_FAULT_KINDS; fault->kind++) {
+				if (!play(run, scenario))
+					break;
+				faults++;
+			}
+			if (!fault->kind)
+				break;
+		}
+		if (!fault->byte)
+			break;
+	}
+	KUNIT_EXPECT_GE(run->test, fault->skip, transfers);
+
+	*fault = (struct sim_fault){};
+	for (run->blackout = 1; play(run, scenario);)
+		run->blackout++;
+	KUNIT_EXPECT_GT(run->test, run->blackout, transfers);
+
+	kunit_info(run->test, "%u faults and %u blackouts\n", faults, run->blackout - 1);
+}
+
+static void every_byte_from_probe_to_removal(struct kunit *test)
+{
+	sweep(&(struct run){ .test = test }, life_cycle, 12);
+}
+
+static void every_byte_of_open_drain_and_emulation(struct kunit *test)
+{
+	struct run run = { .test = test };
+
+	plug(&run);
+	probe(&run);
+	use_leds(&run);
+	sweep(&run, open_drain_and_edges, 6);
+	unplug(&run);
+}
+
+/* No request follows the blackout: only edges, and reads of a line that should be low. */
+static void a_blackout_and_no_request(struct kunit *test)
+{
+	struct run run = { .test = test, .blackout = 1 };
+	struct gpio_desc *line;
+	ktime_t end;
+
+	plug(&run);
+	probe(&run);
+	use_leds(&run);
+	line = get_line(&run, OPEN_DRAIN);
+	start_edges(&run);
+
+	/* Nothing is owed for those requests once they have been read back. */
+	msleep(REPAIR_MS);
+	arm(&run);
+	for (end = ktime_add_ms(ktime_get(), REPAIR_MS); ktime_before(ktime_get(), end);) {
+		KUNIT_EXPECT_GE(test, gpiod_get_value_cansleep(line), 0);
+		msleep(5 * EDGE_MS);
+	}
+
+	run.found = true;
+	check(&run, "repair", 0);
+	KUNIT_EXPECT_TRUE(test, run.struck);
+	gpiod_put(line);
+	unplug(&run);
 }
 
 static int fault_suite_init(struct kunit_suite *suite)
@@ -282,7 +479,9 @@ static void fault_suite_exit(struct kunit_suite *suite)
 }
 
 static struct kunit_case fault_cases[] = {
-	KUNIT_CASE_PARAM(every_byte_of_every_transfer, setup_gen_params),
+	KUNIT_CASE_PARAM(every_byte_from_probe_to_removal, setup_gen_params),
+	KUNIT_CASE_PARAM(every_byte_of_open_drain_and_emulation, setup_gen_params),
+	KUNIT_CASE_PARAM(a_blackout_and_no_request, setup_gen_params),
 	{ }
 };
 

@@ -136,8 +136,11 @@ static void datasheet_example(struct kunit *test)
 	struct sim_chip chip = fresh_chip(test, part);
 	struct pca95xx_image image = image_of(&chip);
 	struct pca95xx_wishes wishes;
-	struct pca95xx_plan plan = {};
+	struct pca95xx_plan *plan;
 	unsigned int i;
+
+	plan = kunit_kzalloc(test, sizeof(*plan), GFP_KERNEL);
+	KUNIT_ASSERT_NOT_NULL(test, plan);
 
 	pca95xx_wish_init(&wishes, part, 2 * pca95xx_nominal_base_ns(part), &image);
 	for (i = 0; i < part->pins; i++)
@@ -152,8 +155,8 @@ static void datasheet_example(struct kunit *test)
 			blink = pca95xx_fit_timing(wishes.base_ns, example->asks[i].on,
 						   example->asks[i].off);
 		pca95xx_wish_request(&wishes, &request, 0);
-		pca95xx_plan_update(&plan, &wishes, &image, 0);
-		image = plan.target.image;
+		pca95xx_plan_update(plan, &wishes, &image, 0);
+		image = plan->target.image;
 	}
 
 	/* A two-pin part's upper nibble is not there, and regs.c reads it as 0. */

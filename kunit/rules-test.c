@@ -23,9 +23,7 @@ static unsigned int blink(struct judge *j, unsigned int pin, u32 on_ms, u32 off_
 
 static unsigned long forecast(const struct judge *j)
 {
-	struct pca95xx_plan plan = j->plan;
-
-	return pca95xx_plan_forecast(&plan, &j->wishes, j->now);
+	return pca95xx_plan_forecast(&j->wishes, &j->plan.target.image, j->now);
 }
 
 static unsigned int offloaded(const struct judge *j)

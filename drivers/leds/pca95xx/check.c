@@ -54,7 +54,7 @@ static int pca95xx_raw_show(struct seq_file *s, void *unused)
 		seq_printf(s, "pin%u", pin);
 		if (name) {
 			seq_printf(s, " %d %u %d %u ", test_bit(pin, &view.wishes.inverted),
-				   wish->duty, !!wish->blink.on_ms, view.plan.levels.given[pin]);
+				   wish->duty, !!wish->blink.on_ms, view.given[pin]);
 			if (source < PCA95XX_GENS)
 				seq_printf(s, "%u %u ", source,
 					   view.shadow.reg[PCA95XX_PSC(source)] + 1);

@@ -53,8 +53,8 @@ static void pca95xx_show_pin(struct seq_file *s, const struct pca95xx_view *view
 	const char *name = pca95xx_led_name(s->private, pin);
 	const char *gets;
 
-	if (view->plan.emulated & BIT(pin)) {
-		gets = pca95xx_describe(given, view->plan.levels.given[pin],
+	if (view->emulated & BIT(pin)) {
+		gets = pca95xx_describe(given, view->given[pin],
 					max_t(u32, wish->blink.on_ms, PCA95XX_FLOOR_MS),
 					max_t(u32, wish->blink.off_ms, PCA95XX_FLOOR_MS));
 		by = "emulation";

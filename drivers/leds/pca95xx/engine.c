@@ -46,9 +46,10 @@ MODULE_PARM_DESC(poll_ms, "Check idle chips for lost registers this often (0: ne
  * @backoff_ms: its length, or 0 if all is well
  * @errors: the number of transfers that failed
  * @repairs: the number of times that the chip had lost its registers
+ * @plan: how the wishes are to be met
  * @lock: guards the three that follow; taken in any context, inside @bus_lock
  * @wishes: what was asked
- * @plan: how it is to be done; changed only with both locks held
+ * @planned: a copy of the registers that @plan aims for
  * @verify_at: when the oldest doubt that has had no read-back wants one
  * @work: the worker
  * @timer: wakes it for the next edge, move, read-back or retry
@@ -68,10 +69,11 @@ struct pca95xx_engine {
 	unsigned int backoff_ms;
 	unsigned int errors;
 	unsigned int repairs;
+	struct pca95xx_plan plan;
 
 	spinlock_t lock;	/* inner; held only to record or to copy */
 	struct pca95xx_wishes wishes;
-	struct pca95xx_plan plan;
+	struct pca95xx_image planned;
 	u64 verify_at;
 
 	struct work_struct work;
@@ -194,10 +196,9 @@ static u64 pca95xx_read_due(struct pca95xx_engine *engine)
 	return due;
 }
 
-/* Planning takes too long for the spinlock, so it is done on copies. */
+/* Planning takes too long for the spinlock, so it is done on a copy of the wishes. */
 static void pca95xx_replan(struct pca95xx_engine *engine)
 {
-	struct pca95xx_plan plan = engine->plan;
 	struct pca95xx_wishes wishes;
 
 	scoped_guard(spinlock_irqsave, &engine->lock) {
@@ -205,11 +206,11 @@ static void pca95xx_replan(struct pca95xx_engine *engine)
 		engine->wishes.changed = 0;
 	}
 
-	pca95xx_plan_update(&plan, &wishes, &engine->shadow, ktime_get_ns());
-	trace_pca95xx_plan(&engine->regs, &plan);
+	pca95xx_plan_update(&engine->plan, &wishes, &engine->shadow, ktime_get_ns());
+	trace_pca95xx_plan(&engine->regs, &engine->plan);
 
 	scoped_guard(spinlock_irqsave, &engine->lock)
-		engine->plan = plan;
+		engine->planned = engine->plan.target.image;
 }
 
 static int pca95xx_write_leds(struct pca95xx_engine *engine)
@@ -338,23 +339,24 @@ struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned 
 	return engine->wishes.pin[pin];
 }
 
-static void pca95xx_copy(struct pca95xx_engine *engine, struct pca95xx_wishes *wishes,
-			 struct pca95xx_plan *plan)
+static void pca95xx_copy_wishes(struct pca95xx_engine *engine, struct pca95xx_wishes *wishes)
 {
 	guard(spinlock_irqsave)(&engine->lock);
 	*wishes = engine->wishes;
-	*plan = engine->plan;
 }
 
 /* The pins that will be emulated once things have settled. */
 unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine)
 {
 	struct pca95xx_wishes wishes;
-	struct pca95xx_plan plan;
+	struct pca95xx_image image;
 
-	pca95xx_copy(engine, &wishes, &plan);
+	scoped_guard(spinlock_irqsave, &engine->lock) {
+		wishes = engine->wishes;
+		image = engine->planned;
+	}
 
-	return pca95xx_plan_forecast(&plan, &wishes, ktime_get_ns());
+	return pca95xx_plan_forecast(&wishes, &image, ktime_get_ns());
 }
 
 static int pca95xx_first_read(struct pca95xx_engine *engine)
@@ -403,7 +405,7 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 	ratelimit_set_flags(&engine->ratelimit, RATELIMIT_MSG_ON_RELEASE);
 
 	pca95xx_wish_init(&engine->wishes, part, base_ns, &engine->shadow);
-	engine->plan.target.image = engine->shadow;
+	engine->planned = engine->shadow;
 	engine->last_read = ktime_get_ns();
 	engine->verify_at = PCA95XX_NEVER;
 
@@ -440,19 +442,18 @@ void pca95xx_engine_start(struct pca95xx_engine *engine)
 static int pca95xx_rest(struct pca95xx_engine *engine, unsigned long retained)
 {
 	struct pca95xx_wishes wishes;
-	struct pca95xx_plan plan;
+	struct pca95xx_target target;
 	int ret;
 
 	ret = pca95xx_read_back(engine);
 	if (ret)
 		return ret;
 
-	pca95xx_copy(engine, &wishes, &plan);
+	pca95xx_copy_wishes(engine, &wishes);
 	pca95xx_wish_rest(&wishes, retained);
-	pca95xx_plan_update(&plan, &wishes, &engine->shadow, ktime_get_ns());
-	trace_pca95xx_plan(&engine->regs, &plan);
+	target = pca95xx_plan_aside(&engine->plan, &wishes, &engine->shadow, ktime_get_ns());
 
-	return pca95xx_reach(engine, &plan.target);
+	return pca95xx_reach(engine, &target);
 }
 
 /* Stop writing LEDs, and turn off those that are not @retained. The wishes stay. */
@@ -562,7 +563,9 @@ void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *vie
 	flush_work(&engine->work);
 
 	scoped_guard(mutex, &engine->bus_lock) {
-		pca95xx_copy(engine, &view->wishes, &view->plan);
+		pca95xx_copy_wishes(engine, &view->wishes);
+		memcpy(view->given, engine->plan.levels.given, sizeof(view->given));
+		view->emulated = engine->plan.emulated;
 		view->shadow = engine->shadow;
 		view->stale = engine->stale;
 		view->bytes = engine->regs.bytes;

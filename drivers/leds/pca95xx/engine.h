@@ -12,7 +12,8 @@ struct pca95xx_engine;
 /* A consistent copy of what an engine knows. */
 struct pca95xx_view {
 	struct pca95xx_wishes wishes;
-	struct pca95xx_plan plan;
+	u16 given[PCA95XX_MAX_PINS];
+	unsigned long emulated;
 	struct pca95xx_image shadow;
 	bool stale;
 	u64 bytes;

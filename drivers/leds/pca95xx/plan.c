@@ -377,13 +377,30 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_update);
 
-/* The pins that will be emulated once things have settled, if no wish changes. Spoils @plan. */
-unsigned long pca95xx_plan_forecast(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
-				    u64 now)
+/* The same, for wishes that will be taken back. @plan is left to go on as it was. */
+struct pca95xx_target pca95xx_plan_aside(const struct pca95xx_plan *plan,
+					 const struct pca95xx_wishes *wishes,
+					 const struct pca95xx_image *shadow, u64 now)
 {
-	pca95xx_plan(plan, wishes, &plan->target.image, wishes->changed, now);
-	pca95xx_plan(plan, wishes, &plan->target.image, 0, now + PCA95XX_SETTLE_NS);
+	struct pca95xx_plan aside = *plan;
 
-	return plan->emulated;
+	pca95xx_plan_update(&aside, wishes, shadow, now);
+
+	return aside.target;
+}
+
+/*
+ * The pins that will be emulated once things have settled, if no wish changes.
+ * History decides which dim levels get a generator, but not how many do.
+ */
+unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes,
+				    const struct pca95xx_image *shadow, u64 now)
+{
+	struct pca95xx_plan future = {};
+
+	pca95xx_plan(&future, wishes, shadow, wishes->changed, now);
+	pca95xx_plan(&future, wishes, &future.target.image, 0, now + PCA95XX_SETTLE_NS);
+
+	return future.emulated;
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_forecast);

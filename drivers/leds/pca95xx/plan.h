@@ -36,7 +36,10 @@ struct pca95xx_plan {
 
 void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
 			 const struct pca95xx_image *shadow, u64 now);
-unsigned long pca95xx_plan_forecast(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
-				    u64 now);
+struct pca95xx_target pca95xx_plan_aside(const struct pca95xx_plan *plan,
+					 const struct pca95xx_wishes *wishes,
+					 const struct pca95xx_image *shadow, u64 now);
+unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes,
+				    const struct pca95xx_image *shadow, u64 now);
 
 #endif

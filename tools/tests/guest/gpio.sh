@@ -55,10 +55,11 @@ sixteen_lines_at_once() {
 	set_lines $(seq -s '=0 ' 0 15)=0
 	same "$(count pins | tr ' ' '\n' | uniq -c | xargs)" "16 on"
 
-	# Each step of a toggle is one write, and a read is one for each INPUT register.
+	# Each low line is written when it is requested. Then a step of a toggle is one write,
+	# and a read is one for each INPUT register.
 	watch_chip
 	gpioset -t10ms,0 -c "$(gpiochip)" 0=0 7=0 15=0
-	same "$(count transfers) $(count changes)" "1 3"
+	same "$(count transfers) $(count changes)" "4 3"
 	watch_chip
 	same "$(get_lines --as-is 0 1 7 8 15)" "1 0 1 0 1"
 	same "$(count transfers)" 2

@@ -174,7 +174,7 @@ static void check(struct run *run, const char *step, unsigned long asked)
 	if (run->struck && (run->blackout || run->fault.kind == SIM_POWER))
 		moved = 0;
 	if (wrong || moved)
-		KUNIT_FAIL(run->test, "%s: %s: wrong %#x, moved %#x", run->name, step, wrong, moved);
+		KUNIT_FAIL(run->test, "%s: %s: wrong %x, moved %x", run->name, step, wrong, moved);
 
 	/* With a transfer for each register, a blackout can part a level from its selector. */
 	if (slot->brightest[2].lit > LIMIT && !(run->blackout && setup->protocol == SIM_SMBUS_BYTE))

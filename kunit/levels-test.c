@@ -239,7 +239,7 @@ static void leds_fade_together(struct kunit *test)
 	}
 }
 
-/* The breath has to borrow. It rises and falls through the two levels, and never darts about. */
+/* The breath has to borrow. It steps from one level to the next, and never darts about. */
 static void a_fade_beside_a_heartbeat_does_not_strobe(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);

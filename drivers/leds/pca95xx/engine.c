@@ -88,15 +88,15 @@ static struct device *pca95xx_engine_dev(const struct pca95xx_engine *engine)
 
 static void pca95xx_verify_by(struct pca95xx_engine *engine, u64 when)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	engine->verify_at = min(engine->verify_at, when);
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		engine->verify_at = min(engine->verify_at, when);
 }
 
 /* The next plan treats @pins as just asked for. */
 static void pca95xx_renew(struct pca95xx_engine *engine, unsigned long pins)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	engine->wishes.changed |= pins;
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		engine->wishes.changed |= pins;
 }
 
 /* Called with bus_lock held, as are all that follow up to the worker. */
@@ -255,8 +255,12 @@ static int pca95xx_write_lines(struct pca95xx_engine *engine, unsigned long pins
 
 static bool pca95xx_leds_waiting(struct pca95xx_engine *engine)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	return engine->wishes.changed & engine->wishes.leds;
+	unsigned long waiting = 0;
+
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		waiting = engine->wishes.changed & engine->wishes.leds;
+
+	return waiting;
 }
 
 /* Bring the chip up to date, and then set @lines, if there are any. */
@@ -335,14 +339,18 @@ void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_
 
 struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned int pin)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	return engine->wishes.pin[pin];
+	struct pca95xx_wish wish = {};
+
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		wish = engine->wishes.pin[pin];
+
+	return wish;
 }
 
 static void pca95xx_copy_wishes(struct pca95xx_engine *engine, struct pca95xx_wishes *wishes)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	*wishes = engine->wishes;
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		*wishes = engine->wishes;
 }
 
 /* The pins that will be emulated once things have settled. */
@@ -419,15 +427,15 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 void pca95xx_engine_claim(struct pca95xx_engine *engine, unsigned long pins,
 			  unsigned long inverted, u8 max_level)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	pca95xx_wish_claim(&engine->wishes, pins, inverted, max_level, &engine->shadow);
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		pca95xx_wish_claim(&engine->wishes, pins, inverted, max_level, &engine->shadow);
 }
 
 /* Undo a claim, and the requests since. */
 void pca95xx_engine_unclaim(struct pca95xx_engine *engine, unsigned long pins)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	pca95xx_wish_unclaim(&engine->wishes, pins, &engine->shadow);
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		pca95xx_wish_unclaim(&engine->wishes, pins, &engine->shadow);
 }
 
 /* The first attempt to write has been made when this returns. */

@@ -4,11 +4,14 @@
 #
 # In each round the actors run riot. Then every pin gets a last wish, while the
 # bus still fails and the board still suspends, and the pins must end up so.
+# Last, each chip loses its power unnoticed, and only emulated edges or reads go on.
 
 # The bus, the address, the part, and how many pins are LEDs. The next pin is a line.
 BOARD="sim0:60:pca9552:15 sim0:61:pca9532:12 sim0:62:pca9551:7 sim0:63:pca9533:3
 	sim1:60:pca9550:1 sim1:61:pca9531:7 sim1:62:pca9553:3 sim1:30:ibm-pca9552:8"
 RIOT_SECONDS=15
+# Pin 0 of each chip has this max-brightness, below the half that a reset generator gives.
+LIMIT=100
 
 # pick WORD...: set $PICK to one of them.
 pick() {
@@ -68,9 +71,26 @@ triggers() {
 
 lines() {
 	any_chip
-	pick 0 1
-	gpioset -t 20ms,20ms,0 -c "$(gpiochip)" "$COUNT=$PICK" &&
+	pick push-pull:0 push-pull:1 open-drain:0 open-drain:1
+	gpioset --drive="${PICK%:*}" -t 20ms,20ms,0 -c "$(gpiochip)" "$COUNT=${PICK#*:}" &&
 		gpioget -c "$(gpiochip)" "$COUNT" >/dev/null
+}
+
+# It has worked if it heard an edge.
+listeners() {
+	any_chip
+	pick 0 20ms
+	[ -n "$(gpiomon -n 2 --idle-timeout 1s -p "$PICK" -c "$(gpiochip)" "$COUNT")" ]
+}
+
+# hold_button 0|1
+hold_button() {
+	echo $(($1 << COUNT)) >"$CHIP/pulled_low"
+}
+
+presses() {
+	pick 0 1
+	each_chip hold_button "$PICK"
 }
 
 views() {
@@ -124,13 +144,14 @@ each_chip() {
 }
 
 set_up() {
-	local pin=0 nodes='gpio-controller; #gpio-cells = <2>;'
+	local pin=0 nodes="$CONTROLLER" limit="max-brightness = <$LIMIT>;"
 
 	plug "$MODEL" "$ADDRESS"
 	while [ $pin -lt "$COUNT" ]; do
 		pick '' 'default-state = "keep"; retain-state-shutdown;' 'retain-state-suspended;'
-		nodes="$nodes $(printf 'led@%x { reg = <%d>; label = ""; %s };' $pin $pin "$PICK")"
-		pin=$((pin + 1))
+		nodes="$nodes $(printf 'led@%x { reg = <%d>; label = ""; %s };' $pin $pin \
+			"$PICK $limit")"
+		pin=$((pin + 1)) limit=
 	done
 	describe "$nodes"
 }
@@ -139,30 +160,64 @@ fault_odds() {
 	echo "$1" >"$CHIP/fault_odds"
 }
 
-# One level and one blink, so that each has a generator in the end.
+# One level and one blink, so that each has a generator in the end. Pin 0's blink is dimmed,
+# and so emulated. Where it has none, the line is low, so that a read can tell of a reset.
 last_wishes() {
-	local pin=0 wished=
+	local pin=1 wished line=on:1
+
+	put 0 trigger none
+	light 0 0
+	pick edges reads
+	if [ "$PICK" = edges ]; then
+		blink 0 200 200
+		wished="[od][fi]*"
+		pick on:1 off:0
+		line=$PICK
+	else
+		light 0 255
+		wished=dim$LIMIT
+	fi
 
 	while [ $pin -lt "$COUNT" ]; do
-		pick off:0 on:255 dim100:100 500/500:255
+		pick off:0 on:255 dim$LIMIT:$LIMIT 500/500:255
 		put $pin trigger none
 		light $pin 0
 		[ "${PICK%:*}" != 500/500 ] || blink $pin 500 500
 		light $pin "${PICK#*:}"
-		wished="$wished${PICK%:*} "
+		wished="$wished ${PICK%:*}"
 		pin=$((pin + 1))
 	done
 
-	pick on:0 off:1
-	until gpioset -t0 -c "$(gpiochip)" "$COUNT=${PICK#*:}" 2>/dev/null; do :; done
-	echo "$wished${PICK%:*}*" >"/tmp/wished-$DEVICE"
+	# The write that counts is the toggle, whose error gpiolib may drop.
+	until gpioset --drive=open-drain -t 1ms,0 -c "$(gpiochip)" "$COUNT=${line#*:}" 2>/dev/null
+	do :; done
+	echo "$wished ${line%:*}" >"/tmp/wished-$DEVICE"
 }
 
 as_wished() {
-	local wished
+	local first others pins
 
-	read -r wished <"/tmp/wished-$DEVICE"
-	shows "$wished"
+	read -r first others <"/tmp/wished-$DEVICE"
+	read -r pins <"$CHIP/pins"
+	like "$DEVICE: ${pins%% *}" "$DEVICE: $first"
+	like "$DEVICE: ${pins#* }" "$DEVICE: $others*"
+
+	# On the other bus, a blackout can come between a level and its selector.
+	[ "$SIM" != "$DEBUG/sim0" ] || never_above $LIMIT 0
+}
+
+blackout_soon() {
+	pick 1 2
+	echo "$PICK" >"$CHIP/blackout_in"
+}
+
+read_line() {
+	gpioget --as-is -c "$(gpiochip)" "$COUNT" >/dev/null
+}
+
+had_its_blackout() {
+	same "$(count blackout_in)" 0
+	echo "blackouts 1" >>/tmp/tally
 }
 
 round() {
@@ -178,6 +233,9 @@ round() {
 	actor triggers 0.02 calm
 	actor lines 0.01 calm
 	actor lines 0.01 calm
+	actor listeners 0.01 calm
+	actor listeners 0.01 calm
+	actor presses 0.1 calm
 	actor views 0.2 calm
 	actor outages 0.5 calm
 	actor rebinds 0.5 calm
@@ -186,12 +244,20 @@ round() {
 	# shellcheck disable=SC2086
 	wait $PIDS
 
+	each_chip hold_button 0
 	each_chip last_wishes
 	: >/tmp/awake
 	wait $sleeper
 	each_chip fault_odds 0
 
 	# The longest back-off, and then the wait for a generator.
+	sleep 7
+	each_chip as_wished
+
+	each_chip blackout_soon
+	each_chip read_line
+	each_chip read_line
+	each_chip had_its_blackout
 	sleep 7
 	each_chip as_wished
 }

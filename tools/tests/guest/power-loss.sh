@@ -148,7 +148,7 @@ reads_alone_bring_a_repair() {
 }
 test_reads_alone_bring_a_repair() { on_both_families reads_alone_bring_a_repair; }
 
-# gpio-leds takes no notice of an error, and gpiolib drops it before Linux 6.15.
+# gpio-leds takes no notice of an error, and older kernels do not even hand it over.
 open_drain_gpio_leds() {
 	local fault
 
@@ -173,9 +173,12 @@ open_drain_gpio_leds() {
 }
 test_open_drain_gpio_leds() { on_both_families open_drain_gpio_leds; }
 
-# Where gpiolib hands the error to gpio-leds, the LED core logs it.
+# From Linux 6.17 gpiolib logs the error and hands it to gpio-leds.
 landed_or_reported() {
-	dmesg -c | grep "Setting an LED's brightness failed" || shows "$1"
+	if kernel_at_least 6 17; then
+		dmesg -c | grep 'Error in set_value' && return
+	fi
+	shows "$1"
 }
 
 # gpioset sets the line, and a second later the other level. That write fails.
@@ -184,11 +187,14 @@ open_drain_gpioset() {
 
 	describe "$CONTROLLER"
 	for step in 1:on 0:off; do
-		gpioset --drive=open-drain -t 1s,0 -c "$(gpiochip)" "0=${step%:*}" &
+		gpioset --drive=open-drain -t 1s,0 -c "$(gpiochip)" "0=${step%:*}" \
+			2>/tmp/told &
 		sleep 0.7
 		watch_chip
 		chip nak 0 2 1
-		if wait $!; then
+		# It reports a failed toggle, but exits with 0.
+		wait $!
+		if ! grep 'unable to set values' /tmp/told; then
 			sleep 0.1
 			shows "${step#*:} *"
 		fi

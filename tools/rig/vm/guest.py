@@ -94,8 +94,7 @@ class Guest:
         boot_args = [f"console={board.console}", "loglevel=1", "panic=-1",
                      "oops=panic", "sysctl.kernel.hung_task_panic=1",
                      "panic_print=32", "log_buf_len=4M",
-                     "pty.legacy_count=0", "sysctl.kernel.lock_stat=0",
-                     *self.boot_args]
+                     "pty.legacy_count=0", *self.boot_args]
         clock = []
         if board.soc:
             # Cores that have to take turns spin on each other for long.

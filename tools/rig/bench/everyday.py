@@ -2,6 +2,7 @@
 """What people run all day, on a chip with 8 LEDs and 8 lines."""
 
 import itertools
+import math
 from dataclasses import dataclass
 
 from rig.bench.drivers import OURS, chip_node
@@ -113,8 +114,8 @@ class Lines(Workload):
 
     def bounds(self, recording: Recording) -> tuple[int, int]:
         start, end = self.window(recording)
-        return self.limit, self.limit + self.budget * int(
-            (end - start) / READ_BACK_GAP)
+        return self.limit, self.limit + self.budget * math.ceil(
+            (end - start - SETTLE) / READ_BACK_GAP)
 
 
 class Toggles(Lines):
@@ -175,9 +176,8 @@ class Buttons(Workload):
         return recording.time(self.name), recording.time(self.name) + WINDOW
 
     def bounds(self, recording: Recording) -> tuple[int, int]:
-        """The limit is one read for each look."""
-        looks = input_reads(recording, *self.window(recording))
-        return READ * len(looks), self.budget
+        """The limit is one read for each interval."""
+        return READ * WINDOW * 1000 // POLL_MS, self.budget
 
     def faults(self, recording: Recording, chip: Chip) -> list[str]:
         start, end = self.window(recording)

@@ -9,6 +9,8 @@ SEED ?= 1
 RIG = PYTHONPATH='$(CURDIR)/tools' python3 -B -m rig
 INSTALLER = DESTDIR='$(DESTDIR)' sh packaging/install.sh
 KBUILD = $(MAKE) -C '$(KDIR)' M='$(CURDIR)'
+# As for the kernel, O= counts only on the command line, and from the kernel's source.
+KOUT = $(if $(filter command,$(origin O)),$(if $(filter /%,$(O)),,$(KDIR)/)$(O),$(KDIR))
 
 # What kbuild cannot take in a path. Its own complaint would not say so.
 UNFIT = $(if $(word 2,$(CURDIR)),a space,$(findstring :,$(CURDIR))$(findstring %,$(CURDIR)))
@@ -19,9 +21,11 @@ UNFIT = $(if $(word 2,$(CURDIR)),a space,$(findstring :,$(CURDIR))$(findstring %
 modules modules_install:
 	$(if $(UNFIT),$(error "$(CURDIR)" has $(UNFIT) in its path, \
 		which the kernel's build system cannot take: move the checkout))
+	$(if $(and $(filter %install,$(MAKECMDGOALS)),$(word 2,$(DESTDIR))), \
+		$(error DESTDIR has a space in it, which the kernel's build system cannot take))
 	@test -f '$(KDIR)/Makefile' || { packaging/check-word-size && \
 		echo "$(KDIR) has no kernel headers: install them, or give KDIR=" >&2; exit 1; }
-	$(KBUILD) $@
+	$(KBUILD) $(if $(INSTALL_MOD_PATH),,$(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))')) $@
 
 patch:
 	@sh packaging/kernel-patch.sh '$(LINUX)' build/leds-pca95xx.patch
@@ -31,7 +35,7 @@ clean:
 	$(if $(UNFIT),,if test -f '$(KDIR)/Makefile'; then $(KBUILD) clean; fi)
 
 install: modules
-	@$(INSTALLER) module '$(or $(O),$(KDIR))'
+	@$(INSTALLER) module '$(KOUT)'
 
 install-dkms:
 	@$(INSTALLER) dkms

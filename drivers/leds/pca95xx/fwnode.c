@@ -47,6 +47,12 @@ static __printf(3, 4) int pca95xx_reject(struct pca95xx_parser *parser,
 	return -EINVAL;
 }
 
+static void pca95xx_ignore(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+			   const char *name, const char *cause)
+{
+	dev_warn(&parser->client->dev, "ignoring %s of %pfw: %s\n", name, fwnode, cause);
+}
+
 /* A device tree would give the first cell of a longer property without complaint. */
 static int pca95xx_read_cell(struct fwnode_handle *fwnode, const char *name, u32 *value)
 {
@@ -110,21 +116,19 @@ static int pca95xx_parse_color(struct pca95xx_parser *parser, struct fwnode_hand
 }
 
 /* Leaves @inverted alone if neither property is there, so a channel follows its LED. */
-static int pca95xx_parse_polarity(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
-				  unsigned long pins, unsigned long *inverted)
+static void pca95xx_parse_polarity(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+				   unsigned long pins, unsigned long *inverted)
 {
 	bool high = fwnode_property_present(fwnode, "active-high");
 	bool low = fwnode_property_present(fwnode, "active-low");
 
 	if (high && low)
-		return pca95xx_reject(parser, fwnode, "it is both active-high and active-low");
+		pca95xx_ignore(parser, fwnode, "active-high", "it is active-low too");
 
-	if (high)
-		*inverted |= pins;
 	if (low)
 		*inverted &= ~pins;
-
-	return 0;
+	else if (high)
+		*inverted |= pins;
 }
 
 static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
@@ -138,9 +142,9 @@ static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_ha
 		return pca95xx_reject(parser, fwnode, "color is missing");
 
 	parser->board->intensity[pin] = 0;
+	pca95xx_parse_polarity(parser, fwnode, BIT(pin), &node->inverted);
 
 	return pca95xx_parse_color(parser, fwnode, &parser->board->color[pin]) ?:
-	       pca95xx_parse_polarity(parser, fwnode, BIT(pin), &node->inverted) ?:
 	       pca95xx_parse_u32(parser, fwnode, "default-intensity",
 				 &parser->board->intensity[pin]);
 }
@@ -194,21 +198,36 @@ static int pca95xx_parse_type(struct pca95xx_parser *parser, struct pca95xx_node
 	return 0;
 }
 
+static void pca95xx_parse_level(struct pca95xx_parser *parser, struct pca95xx_node *node)
+{
+	static const char name[] = "default-brightness";
+	u32 level;
+
+	if (!fwnode_property_present(node->fwnode, name))
+		return;
+
+	if (!node->level)
+		pca95xx_ignore(parser, node->fwnode, name, "default-state is not \"on\"");
+	else if (pca95xx_read_cell(node->fwnode, name, &level))
+		pca95xx_ignore(parser, node->fwnode, name, "it is not one 32-bit cell");
+	else
+		node->level = min_t(u32, level, PCA95XX_FULL);
+}
+
 static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node *node)
 {
 	struct fwnode_handle *fwnode = node->fwnode;
-	u32 max_level = PCA95XX_FULL, level = PCA95XX_FULL;
+	u32 max_level = PCA95XX_FULL;
 	const char *state = "off";
 
 	if (pca95xx_parse_string(parser, fwnode, "default-state", &state) ||
 	    pca95xx_parse_string(parser, fwnode, "linux,default-trigger", &node->trigger) ||
-	    pca95xx_parse_u32(parser, fwnode, "default-brightness", &level) ||
 	    pca95xx_parse_u32(parser, fwnode, "max-brightness", &max_level) ||
 	    pca95xx_parse_color(parser, fwnode, &node->color))
 		return -EINVAL;
 
 	if (!strcmp(state, "on"))
-		node->level = min_t(u32, level, PCA95XX_FULL);
+		node->level = PCA95XX_FULL;
 	else if (!strcmp(state, "keep"))
 		node->keep = true;
 	else if (strcmp(state, "off"))
@@ -216,11 +235,7 @@ static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node 
 	if (!max_level)
 		return pca95xx_reject(parser, fwnode, "max-brightness is 0");
 
-	if (strcmp(state, "on") && fwnode_property_present(fwnode, "default-brightness"))
-		dev_warn(&parser->client->dev,
-			 "ignoring default-brightness of %pfw: default-state is not \"on\"\n",
-			 fwnode);
-
+	pca95xx_parse_level(parser, node);
 	node->inverted &= node->pins;
 	node->max_level = min_t(u32, max_level, PCA95XX_FULL);
 	node->retain_shutdown = fwnode_property_present(fwnode, "retain-state-shutdown");
@@ -276,8 +291,7 @@ static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node
 		      (!parser->any_reg || fwnode_property_present(fwnode, "type"));
 	node->multicolor = str_has_prefix(fwnode_get_name(fwnode) ?: "", "multi-led");
 
-	if (pca95xx_parse_polarity(parser, fwnode, ~0UL, &node->inverted))
-		return -EINVAL;
+	pca95xx_parse_polarity(parser, fwnode, ~0UL, &node->inverted);
 
 	if (node->multicolor)
 		pin = pca95xx_parse_channels(parser, node);
@@ -292,8 +306,7 @@ static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node
 	if (node->type == PCA95XX_NODE_LED && pca95xx_parse_led(parser, node))
 		return -EINVAL;
 	if (node->type == PCA95XX_NODE_GPIO && node->inverted)
-		dev_warn(&parser->client->dev, "ignoring active-high of %pfw: it is a line\n",
-			 fwnode);
+		pca95xx_ignore(parser, fwnode, "active-high", "it is a line");
 
 	return pca95xx_parse_name(parser, node, by_position);
 }

@@ -212,13 +212,12 @@ test_power_loss() { on_both_families power_loss; }
 
 both_polarities_are_a_mistake() {
 	describe "$(rgb "$ON" "$HIGH active-low;") $(leds 3 3 "$HIGH active-low;") $(leds 4 4 "$ON")"
-	shows "off off off off on *"
+	shows "on dim64 off off on *"
 	same "$(history_of 3)" ""
-	refused test -e "$RGB"
-	led 3
-	refused test -e "$LED"
-	logged 1 'skipping .*/led@1: .*active-'
-	logged 1 'skipping .*/led@3: .*active-'
+	light 3 255
+	shows "on dim64 off on on *"
+	logged 1 'ignoring active-high of .*/led@1: it is active-low too'
+	logged 1 'ignoring active-high of .*/led@3: it is active-low too'
 }
 test_both_polarities_are_a_mistake() { on_both_families both_polarities_are_a_mistake; }
 
@@ -235,11 +234,11 @@ default_brightness() {
 		$(leds 5 5 "$ON $HIGH default-brightness = <192>;")
 		$(leds 6 6 "$ON default-brightness = <256>;")
 		$(leds 7 7 "$ON default-brightness = /bits/ 8 <64>;")"
-	shows "dim64 off off dim100 on dim64 on off *"
+	shows "dim64 off off dim100 on dim64 on on *"
 	same "$(history_of 0), $(history_of 3)" "dim64, dim100"
 	same "$(get 0 brightness) $(get 1 brightness) $(get 3 brightness) $(get 5 brightness)" \
 		"64 0 100 192"
-	logged 1 'skipping .*/led@7: default-brightness is not one 32-bit cell'
+	logged 1 'ignoring default-brightness of .*/led@7: it is not one 32-bit cell'
 
 	# It is no limit.
 	light 0 255

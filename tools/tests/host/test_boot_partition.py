@@ -34,6 +34,7 @@ def box(system):
 def booted_with(box, prefix):
     with mounted(box, "-t tmpfs firmware", "/proc"):
         box.run("mkdir -p /proc/device-tree/chosen\n"
+                "echo raspberrypi,5-model-b >/proc/device-tree/compatible\n"
                 f"printf '{prefix}\\0' >/proc/device-tree/chosen/os_prefix")
         yield
 
@@ -72,6 +73,17 @@ def test_build_follows_the_running_tree(box):
                                f"touch {labels}\n{SCRIPT} add")
         assert overlays_in(box, "boot/overlays") == overlays_in(
             box, f"usr/lib/leds-pca95xx/overlays/{build}")
+
+
+def test_build_in_a_chroot(box):
+    """It goes by the trees on the partition, and else changes nothing."""
+    box.run("mkdir /boot/overlays\n"
+            "printf 'i2c1\\0i2c_csi_dsi0\\0' >/boot/bcm2712-rpi-5-b.dtb")
+    in_clone(box, INSTALL)
+    downstream = overlays_in(box, "usr/lib/leds-pca95xx/overlays/downstream")
+    assert overlays_in(box, "boot/overlays") == downstream
+    assert not box.run(f"rm /boot/*.dtb\n{SCRIPT} add")
+    assert overlays_in(box, "boot/overlays") == downstream
 
 
 def test_flash(box):

@@ -71,6 +71,12 @@ def test_yocto(kernel, folder):
                                re.M | re.S)[1])
     check_image(image, kernel)
 
+    run(*make, "DEPMOD=echo", "DESTDIR=../staged", *shared, "modules_install",
+        cwd=work)
+    assert list((folder / "staged").rglob("leds-pca95xx.ko"))
+    with pytest.raises(Error, match="DESTDIR has a space"):
+        run(*make, "DESTDIR=a b", *shared, "install", cwd=work)
+
     run(*make, "clean", cwd=work)
     assert not list(work.rglob("*.o"))
 

@@ -91,7 +91,7 @@ in_use() {
 	light 2 50
 	blink 3 100 700
 	put 4 trigger default-on
-	blink 5 3000 9000
+	blink 5 1000 950
 	echo 255 0 200 >"$LEDS/rgb/multi_intensity"
 	echo 255 >"$LEDS/rgb/brightness"
 	gpioset -t0 -c "$(gpiochip)" 15=0

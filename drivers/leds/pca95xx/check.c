@@ -23,10 +23,12 @@
 #define PCA95XX_SAMPLES_SIZE	(48 * (PCA95XX_WINDOW_US / PCA95XX_PAUSE_US + 1))
 
 /*
- * chip PART PINS FAMILY BASE-NS ERRORS REPAIRS
+ * chip PART PINS FAMILY BASE-NS ERRORS REPAIRS SUSPECT
  * registers BYTE...
  * pinN ACTIVE-HIGH WISHED-DUTY BLINKS GIVEN-DUTY GENERATOR TICKS NAME
  *
+ * SUSPECT is 1 if probe warned of the wrong family. BLINKS is 0 for a steady
+ * wish, 1 for a timing that a generator can give, and 2 for any other.
  * The registers are left out if the chip does not answer.
  * A spare pin has only its first word. A steady pin has no generator and 0 ticks.
  */
@@ -41,8 +43,9 @@ static int pca95xx_raw_show(struct seq_file *s, void *unused)
 	count = pca95xx_engine_dump(chip->engine, dump);
 	pca95xx_engine_view(chip->engine, &view);
 
-	seq_printf(s, "chip %s %u %s %u %u %u\n", part->name, part->pins,
-		   part->dimmer ? "dimmer" : "blinker", chip->base_ns, view.errors, view.repairs);
+	seq_printf(s, "chip %s %u %s %u %u %u %d\n", part->name, part->pins,
+		   part->dimmer ? "dimmer" : "blinker", chip->base_ns, view.errors, view.repairs,
+		   view.suspect);
 	if (count > 0 && !view.stale)
 		seq_printf(s, "registers %*ph\n", count, dump);
 
@@ -50,11 +53,15 @@ static int pca95xx_raw_show(struct seq_file *s, void *unused)
 		enum pca95xx_source source = pca95xx_get_source(part, &view.shadow, pin);
 		const struct pca95xx_wish *wish = &view.wishes.pin[pin];
 		const char *name = pca95xx_led_name(chip, pin);
+		int blinks = 0;
+
+		if (wish->blink.on_ms)
+			blinks = wish->blink.wave ? 1 : 2;
 
 		seq_printf(s, "pin%u", pin);
 		if (name) {
 			seq_printf(s, " %d %u %d %u ", test_bit(pin, &view.wishes.inverted),
-				   wish->duty, !!wish->blink.on_ms, view.given[pin]);
+				   wish->duty, blinks, view.given[pin]);
 			if (source < PCA95XX_GENS)
 				seq_printf(s, "%u %u ", source,
 					   view.shadow.reg[PCA95XX_PSC(source)] + 1);

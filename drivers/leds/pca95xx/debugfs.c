@@ -80,7 +80,8 @@ static int pca95xx_state_show(struct seq_file *s, void *unused)
 	pca95xx_engine_view(chip->engine, &view);
 	err = pca95xx_engine_poll(chip->engine, pca95xx_all_pins(part), &high);
 
-	seq_printf(s, "%s, base period %lu us%s\n", part->name, view.wishes.base_ns / NSEC_PER_USEC,
+	seq_printf(s, "%s, base period %lu us%s\n", part->name,
+		   DIV_ROUND_CLOSEST(view.wishes.base_ns, NSEC_PER_USEC),
 		   view.stale ? ", not answering: this is its last known state" : "");
 
 	seq_printf(s, "%-4s %-5s %-22s %-22s %-12s %-6s %s\n", "pin", "use", "wish", "gets", "by",

@@ -40,6 +40,7 @@ MODULE_PARM_DESC(poll_ms, "Check idle chips for lost registers this often (0: ne
  * @shadow: its registers, as last read or written
  * @running: LEDs are written; otherwise their wishes are only recorded
  * @stale: @shadow must be read again before it is used
+ * @suspect: at probe, the registers were the other family's reset values
  * @doubt: the registers of a failed write, which may or may not have landed
  * @last_read: when @shadow was last read
  * @retry_at: the end of the pause after a failure
@@ -63,6 +64,7 @@ struct pca95xx_engine {
 	struct pca95xx_image shadow;
 	bool running;
 	bool stale;
+	bool suspect;
 	unsigned long doubt;
 	u64 last_read;
 	u64 retry_at;
@@ -400,7 +402,8 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 	if (ret)
 		return ERR_PTR(dev_err_probe(dev, ret, "no %s answers\n", part->name));
 
-	if (pca95xx_is_other_family(part, &engine->shadow))
+	engine->suspect = pca95xx_is_other_family(part, &engine->shadow);
+	if (engine->suspect)
 		dev_warn(dev, "wrong family? The registers are those of a %s after reset\n",
 			 part->dimmer ? "PCA955x blinker" : "PCA953x dimmer");
 
@@ -576,6 +579,7 @@ void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *vie
 		view->emulated = engine->plan.emulated;
 		view->shadow = engine->shadow;
 		view->stale = engine->stale;
+		view->suspect = engine->suspect;
 		view->bytes = engine->regs.bytes;
 		view->errors = engine->errors;
 		view->repairs = engine->repairs;

@@ -16,6 +16,7 @@ struct pca95xx_view {
 	unsigned long emulated;
 	struct pca95xx_image shadow;
 	bool stale;
+	bool suspect;
 	u64 bytes;
 	unsigned int errors;
 	unsigned int repairs;

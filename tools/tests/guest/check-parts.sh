@@ -85,27 +85,6 @@ test_pca9531() { under_every_name pca9531; }
 test_pca9532() { under_every_name pca9532; }
 test_pca9533() { under_every_name pca9533; }
 
-# Such an adapter cannot show where the pointer rolls over.
-test_sizes_with_single_bytes() {
-	local pair
-
-	for pair in 0:1 1:0 1:2 2:1 3:0; do
-		echo protocol smbus-byte >"$SIM/control"
-		plug "pca955${pair%:*}"
-		two_leds "pca955${pair#*:}"
-		check 1
-		never_says "ok      size"
-		clean_up
-	done
-
-	echo protocol smbus-byte >"$SIM/control"
-	plug pca9550
-	two_leds pca9550
-	check 0
-	says unknown "size: *2 8"
-	base_is 44 0
-}
-
 # An address translator takes away what the address says about two pins or four.
 test_small_parts_at_each_others_address() {
 	plug pca9553 60

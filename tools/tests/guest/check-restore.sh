@@ -44,6 +44,24 @@ test_triggers() {
 	toggles 4 dim70 200 300
 }
 
+test_timers() {
+	plug pca9533
+	describe "$(leds 0 3)"
+	blink 0 1000 600000
+	blink 1 0 500
+	light 1 255
+	blink 2 0 500
+	sleep 2
+	BEFORE=$(settings)
+	watch_chip
+	check 0
+	says skipped "62-0: its slow blink would start again"
+	says ok "pins 1-3: on and off read back"
+	undisturbed 0
+	same "$(settings)" "$BEFORE"
+	shows "off on off off"
+}
+
 test_unbind_during_the_check() {
 	plug pca9530
 	describe "$(leds 0 1)"

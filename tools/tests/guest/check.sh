@@ -76,7 +76,155 @@ test_every_dark_pin_reads_low() {
 
 	declare_as pca9550 "$(leds 0 1)"
 	check 1
-	says FAIL "wrong family: the generators have the reset values of a dimmer"
+	says FAIL "wrong family: probe found the reset values of a dimmer"
+
+	put 1 trigger timer
+	check 1
+	says FAIL "wrong family: probe found the reset values of a dimmer"
+}
+
+test_a_blinker_with_the_generators_of_a_dimmer() {
+	plug pca9550
+	chip regs 00 80 00 80 f5
+	echo 3 >"$CHIP/pulled_low"
+	describe "$(leds 0 1)"
+	check 0
+	says unknown "family: *"
+}
+
+test_a_capped_led_on_the_wrong_family() {
+	plug pca9530
+	declare_as pca9550 "$(leds 0 0 'max-brightness = <200>; default-state = "on";'; leds 1 1)"
+	watch_chip
+	check 1
+	says skipped "pca955x:60-0: on the wrong family, *"
+	says FAIL "wrong family: on and off are swapped*"
+	undisturbed 0
+}
+
+# single_bytes REAL DECLARED LAST-PIN: such an adapter cannot show where the pointer rolls over.
+single_bytes() {
+	clean_up
+	echo protocol smbus-byte >"$SIM/control"
+	plug "$1"
+	declare_as "$2" "$(leds 0 0; leds "$3" "$3")"
+	watch_chip
+}
+
+test_sizes_with_single_bytes() {
+	local entry
+
+	for entry in "pca9550 pca9551 7" "pca9551 pca9550 1" "pca9552 pca9551 7" "pca9553 pca9550 1"; do
+		# shellcheck disable=SC2086
+		single_bytes $entry
+		check 1
+		never_says "ok      size"
+	done
+
+	# Only the LED on pin 0 could tell, and it would sink the line on pin 4.
+	single_bytes pca9551 pca9552 15
+	check 0
+	says unknown "size: *8 16"
+	says unknown "pin 0: not switched: *"
+	same "$(count changes)" 0
+
+	single_bytes pca9550 pca9550 1
+	check 0
+	says unknown "size: *2 8"
+	base_is 44 0
+}
+
+test_a_size_that_is_in_doubt() {
+	echo protocol smbus-byte >"$SIM/control"
+	plug pca9551
+	declare_as pca9552 "$LINES $(leds 0 1)"
+	watch_chip
+	check 0
+	says unknown "pins 0-1: not switched: *"
+	says unknown "size: *8 16"
+	same "$(count changes)" 0
+	clean_up
+
+	echo protocol smbus-byte >"$SIM/control"
+	plug pca9552
+	declare_as pca9551 "$(leds 0 1; leds 4 4)"
+	watch_chip
+	check 1 --skip pca955x:60-0
+	says unknown "pin 4: not switched: *"
+	says FAIL "pin 1: wrong size, or cannot sink"
+	same "$(count changes)" 0
+	clean_up
+
+	# The LED that is safe to switch settles the size, and then the other is safe too.
+	plug ibm-pca9552
+	describe "$LINES $(leds 0 0; leds 9 9)"
+	light 0 255
+	check 0
+	passes_outright
+	says ok "pins 0,9: on and off read back"
+	shows "on off off off off off off off off off *"
+}
+
+test_an_rgb_led_that_borrows() {
+	local before
+
+	plug pca9531
+	describe "$(leds 0 1; rgb 2)"
+	light 0 200
+	light 1 10
+	echo 255 128 64 >"$LEDS/rgb/multi_intensity"
+	echo 255 >"$LEDS/rgb/brightness"
+	sleep 3
+	shows "dim200 dim10 on *"
+	before=$(cat "$CHIP/pins")
+	check 0
+	sleep 3
+	shows "$before"
+}
+
+test_a_skipped_led_that_borrows() {
+	plug pca9533
+	describe "$(leds 0 3)"
+	light 0 200
+	light 1 100
+	light 2 10
+	sleep 3
+	watch_chip
+	check 0 --skip 62-2
+	says skipped "62-0: a skipped LED would take *"
+	says skipped "62-1: a skipped LED would take *"
+	says ok "pin 3: on and off read back"
+	undisturbed 0 1 2
+	shows "dim200 dim100 dim100 off"
+}
+
+# after TEXT: wait for that in the progress.
+after() {
+	until grep -qs "$1" /tmp/progress; do sleep 0.1; done
+}
+
+test_requests_during_the_check() {
+	plug pca9531
+	describe "$(leds 0 3; rgb 4)"
+	echo 0 0 255 >"$LEDS/rgb/multi_intensity"
+	light 2 255
+	rm -f /tmp/progress
+	{
+		# Before its turn, after it, and while it blinks.
+		after "pin 0 of"
+		light 3 255
+		after "pin 5 of"
+		blink 1 500 500
+		echo 100 >"$LEDS/rgb/brightness"
+		after timing
+		light 0 100
+	} &
+	check 0
+	for name in 60-0 60-1 60-3 rgb; do says skipped "$name: another program set it *"; done
+	never_says 60-2
+	same "$(get 1 delay_on)" 500
+	sleep 3
+	shows "dim100 [45]??/[45]?? on on off off dim100 off"
 }
 
 test_a_chip_with_no_leds() {
@@ -206,6 +354,8 @@ test_active_high() {
 
 	for cap in 255 60; do
 		plug pca9530
+		# Not as after reset, so that only the pin can tell.
+		chip regs 00 40 00 40 f0
 		declare_as pca9550 "$(leds 0 0 "active-high; max-brightness = <$cap>;")"
 		check 1
 		says FAIL "wrong family: on and off are swapped*"
@@ -416,4 +566,7 @@ test_refusals() {
 	kill -KILL $!
 	wait
 	check 0
+	: >/run/pca95xx-check.pid
+	check 0
+	says ok "base period: * the 6579 us in use"
 }

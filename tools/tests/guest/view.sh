@@ -17,7 +17,7 @@ test_why_is_this_led_doing_that() {
 	blink 4 1000 1000
 	gpioset -t0 -c "$(gpiochip)" 7=0
 	echo 0x20 >"$CHIP/pulled_low"
-	like "$(view | head -n12)" "pca9551, base period 26315 us
+	like "$(view | head -n12)" "pca9551, base period 26316 us
 pin use wish gets by reads name
 0 led on on selector low pca955x:60-0
 1 led level 50 level 50 generator 1 [hl]* pca955x:60-1

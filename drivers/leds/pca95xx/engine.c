@@ -352,7 +352,7 @@ struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned 
 static void pca95xx_copy_wishes(struct pca95xx_engine *engine, struct pca95xx_wishes *wishes)
 {
 	scoped_guard(spinlock_irqsave, &engine->lock)
-		*wishes = engine->wishes;
+		memcpy(wishes, &engine->wishes, sizeof(*wishes));
 }
 
 /* The pins that will be emulated once things have settled. */

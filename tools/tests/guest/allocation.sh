@@ -35,7 +35,12 @@ test_every_allocation() {
 		bind_with_failure $nth
 		read -r pins <"$CHIP/pins"
 		read -r changes <"$CHIP/changes"
-		if [ -e "$DRIVER/$DEVICE" ]; then
+		if [ "$pins" = "off on off on" ]; then
+			# The LED core turns an LED off if it cannot make its trigger's files.
+			dmesg | tail -n1 | grep -q 'pin0: Failed to add trigger attributes'
+			unbind
+			chip regs 2b 80 ff 80 16
+		elif [ -e "$DRIVER/$DEVICE" ]; then
 			like "$pins" "500/500 o* off on"
 			within "$changes" 0 1
 			bound=$nth

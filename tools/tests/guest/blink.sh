@@ -187,7 +187,8 @@ three_timings() {
 	sleep 10
 	toggles 0 on 500 500
 	toggles 15 on 500 500
-	within "$(count transfers)" 20 21
+	within $(($(count transfers) - $(count reads))) 20 21
+	within "$(count reads)" 1 2
 
 	light 2 0
 	sleep 2.1

@@ -15,7 +15,8 @@ from rig.host import ROOT, Error, debian
 from rig.vm import suites, udev
 
 ARM32 = "6.1", "6.12", "7.3"
-BOTH_WORD_SIZES = "6.12", "6.12-arm64"
+# The suite "patch" runs these with 64 bits, in User Mode Linux.
+PURE = [mark.enough("6.12"), mark.host_clock]
 KMEMLEAK = mark.boot("kmemleak=on")
 CHECK = mark.files({
     "pca95xx-check": ROOT / "tools/pca95xx-check",
@@ -41,10 +42,10 @@ MARKERS = {
     "handover": [mark.enough(*ARM32)],
     "kunit-chip": [mark.host_clock],
     "kunit-fault": [mark.enough("6.12"), KMEMLEAK],
-    "kunit-levels": [mark.enough(*BOTH_WORD_SIZES), mark.host_clock],
+    "kunit-levels": PURE,
     "kunit-rules": [mark.host_clock],
-    "kunit-timing": [mark.enough(*BOTH_WORD_SIZES), mark.host_clock],
-    "kunit-walk": [mark.enough(*BOTH_WORD_SIZES), mark.host_clock],
+    "kunit-timing": PURE,
+    "kunit-walk": PURE,
     "levels": [mark.kernels(*ARM32), mark.enough("6.12")],
     "nodeless": [mark.enough(*ARM32)],
     "openbmc": [mark.enough(*ARM32)],

@@ -84,6 +84,12 @@ def test_rainier(kernel):
             partial.write_text(boot("leds-pca955x"))
             partial.rename(kept)
     theirs = parse(kept.read_text(), lit)
+
+    # QEMU has a PCA9552 where the tree says PCA9551, so PWM1's 0x80 is taken
+    # for selectors, and puts pin 3 on a generator. We show that kept blink.
+    blinking = "/sys/class/leds/pca955x:front-sys-pwron0/trigger:"
+    theirs["trigger"].remove(f"{blinking}[none]")
+    ours["trigger"].remove(f"{blinking}[timer]")
     compare(theirs, ours)
 
     assert len(theirs["chip"]) == len(theirs["owner"]) == 16

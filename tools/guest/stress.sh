@@ -221,12 +221,15 @@ had_its_blackout() {
 }
 
 round() {
-	local sleeper
+	local sleeper presser
 
-	rm -f /tmp/calm /tmp/awake
+	rm -f /tmp/calm /tmp/heard /tmp/awake
 	each_chip fault_odds 20
 	actor suspends 3 awake
-	sleeper=$! PIDS=
+	sleeper=$!
+	# A listener goes on until it has heard an edge, so this must outlast it.
+	actor presses 0.1 heard
+	presser=$! PIDS=
 	actor brightness 0.002 calm
 	actor brightness 0.002 calm
 	actor delays 0.02 calm
@@ -235,7 +238,6 @@ round() {
 	actor lines 0.01 calm
 	actor listeners 0.01 calm
 	actor listeners 0.01 calm
-	actor presses 0.1 calm
 	actor views 0.2 calm
 	actor outages 0.5 calm
 	actor rebinds 0.5 calm
@@ -243,6 +245,8 @@ round() {
 	: >/tmp/calm
 	# shellcheck disable=SC2086
 	wait $PIDS
+	: >/tmp/heard
+	wait $presser
 
 	each_chip hold_button 0
 	each_chip last_wishes

@@ -553,16 +553,18 @@ int pca95xx_engine_poll(struct pca95xx_engine *engine, unsigned long pins, unsig
 /* As pca95xx_regs_dump(). A read-back follows at once, so that the next view is the chip's own. */
 int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump)
 {
-	int ret;
+	int ret = 0;
 
 	flush_work(&engine->work);
-	guard(mutex)(&engine->bus_lock);
-	ret = pca95xx_regs_dump(&engine->regs, dump);
-	if (ret < 0)
-		pca95xx_failed(engine, ret);
 
-	engine->stale = true;
-	engine->retry_at = 0;
+	scoped_guard(mutex, &engine->bus_lock) {
+		ret = pca95xx_regs_dump(&engine->regs, dump);
+		if (ret < 0)
+			pca95xx_failed(engine, ret);
+
+		engine->stale = true;
+		engine->retry_at = 0;
+	}
 	schedule_work(&engine->work);
 
 	return ret;

@@ -2,8 +2,10 @@
 /* The adapter and the wire, with their faults. A protocol breach is a kernel warning. */
 
 #include <linux/delay.h>
+#include <linux/kernel_stat.h>
 #include <linux/module.h>
 #include <linux/of.h>
+#include <linux/tick.h>
 #include <linux/vmalloc.h>
 
 #include "sim.h"
@@ -14,6 +16,20 @@ struct sim_wire {
 	const struct sim_fault *fault;
 	unsigned int byte;
 };
+
+static void sim_slot_log(struct sim_slot *slot, unsigned int pin)
+{
+	u64 idle_us = get_cpu_idle_time_us(raw_smp_processor_id(), NULL);
+	ktime_t now = ktime_get();
+	u32 busy_us = ktime_to_us(now) - idle_us;
+
+	if (slot->changes < SIM_HISTORY)
+		slot->history[slot->changes] = (struct sim_event){
+			ktime_to_ns(now), busy_us - slot->busy_us[pin], pin, slot->shown[pin]
+		};
+	slot->busy_us[pin] = busy_us;
+	slot->changes++;
+}
 
 void sim_slot_record(struct sim_slot *slot)
 {
@@ -29,10 +45,7 @@ void sim_slot_record(struct sim_slot *slot)
 		else if (shape.lit > slot->brightest[pin].lit)
 			slot->brightest[pin] = shape;
 
-		if (slot->changes < SIM_HISTORY)
-			slot->history[slot->changes] =
-				(struct sim_event){ ktime_get_ns(), pin, shape };
-		slot->changes++;
+		sim_slot_log(slot, pin);
 	}
 }
 EXPORT_SYMBOL_GPL(sim_slot_record);

@@ -12,7 +12,8 @@
  *   pins         a word for each pin: off, on, dimLEVEL, or ON/OFF in milliseconds
  *   asleep       the same, during the last suspend
  *   brightest    the same, at the brightest that each pin has ever been
- *   history      microseconds, pin and word, for each change since "changes" was zeroed
+ *   history      microseconds, pin, word and busy_us (see struct sim_event), for each change
+ *                since "changes" was zeroed
  *   regs         the registers from PSC0 on
  *   control      write "regs BYTE...", "unplug", "replug", "blackout", "misdeclared",
  *                "fast THOUSANDTHS", "lag STEPS" (both decimal, and may be negative), or
@@ -100,7 +101,8 @@ static int sim_history_show(struct seq_file *s, void *unused)
 		const struct sim_event *event = &slot->history[i];
 
 		sim_print_shapes(text, sizeof(text), slot->chip.model, &event->shape, 1);
-		seq_printf(s, "%llu %u %s\n", div_u64(event->ns, NSEC_PER_USEC), event->pin, text);
+		seq_printf(s, "%llu %u %s %u\n", div_u64(event->ns, NSEC_PER_USEC), event->pin,
+			   text, event->busy_us);
 	}
 	mutex_unlock(&slot->bus->lock);
 

@@ -91,8 +91,10 @@ struct sim_fault {
 	unsigned int count;
 };
 
+/* @busy_us is how long a lone processor has been out of idle since the pin's last change. */
 struct sim_event {
 	u64 ns;
+	u32 busy_us;
 	u8 pin;
 	struct sim_shape shape;
 };
@@ -116,6 +118,7 @@ struct sim_event {
  * @shown: what each pin shows
  * @asleep: what it showed during the last suspend
  * @brightest: the brightest that each pin has ever been; a blink is as bright as on
+ * @busy_us: the processor's busy time at each pin's last change
  * @history: the first SIM_HISTORY changes
  * @changes: the number of changes
  */
@@ -137,6 +140,7 @@ struct sim_slot {
 	struct sim_shape shown[SIM_PINS];
 	struct sim_shape asleep[SIM_PINS];
 	struct sim_shape brightest[SIM_PINS];
+	u32 busy_us[SIM_PINS];
 	struct sim_event history[SIM_HISTORY];
 	u32 changes;
 };

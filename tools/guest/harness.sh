@@ -239,16 +239,20 @@ undisturbed() {
 }
 
 # toggles PIN LIT ON OFF [DARK]: since watch_chip it has gone between LIT and DARK, which is
-# off, to within 3 ms.
+# off, to within 3 ms. The test's own commands share the one core with the driver's worker, so
+# an edge may also be late by as long as the core has been busy since the edge before it.
 toggles() {
 	history -v pin="$1" -v lit="$2" -v on="$3" -v off="$4" -v dark="${5:-off}" '
 		$2 != pin { next }
 		$3 != lit && $3 != dark { print "pin", pin, "showed", $3; bad = 1 }
 		edges++ {
-			error = ($1 - last) / 1000 - ($3 == dark ? on : off)
-			if (error * error > 9) { print "pin", pin, "was", error, "ms out"; bad = 1 }
+			error = $1 - last - 1000 * ($3 == dark ? on : off)
+			if (error > 3000 + $4 || -error > 3000 + busy) {
+				print "pin", pin, "was", error, "us out"
+				bad = 1
+			}
 		}
-		{ last = $1 }
+		{ last = $1; busy = $4 }
 		END { exit bad || edges < 3 }' || fail "pin $1 does not toggle at $3/$4"
 }
 

@@ -42,6 +42,7 @@ MODULE_PARM_DESC(poll_ms, "Check idle chips for lost registers this often (0: ne
  * @stale: @shadow must be read again before it is used
  * @suspect: at probe, the registers were the other family's reset values
  * @doubt: the registers of a failed write, which may or may not have landed
+ * @late: the lines whose write has failed, and is to be retried
  * @last_read: when @shadow was last read
  * @retry_at: the end of the pause after a failure
  * @backoff_ms: its length, or 0 if all is well
@@ -66,6 +67,7 @@ struct pca95xx_engine {
 	bool stale;
 	bool suspect;
 	unsigned long doubt;
+	unsigned long late;
 	u64 last_read;
 	u64 retry_at;
 	unsigned int backoff_ms;
@@ -215,6 +217,22 @@ static void pca95xx_replan(struct pca95xx_engine *engine)
 		engine->planned = engine->plan.target.image;
 }
 
+/* A line that is retried still comes after the LEDs, unless it is to leave a generator. */
+static int pca95xx_reach_but_late(struct pca95xx_engine *engine, struct pca95xx_target target)
+{
+	const struct pca95xx_part *part = engine->regs.part;
+	unsigned int pin;
+
+	for_each_set_bit(pin, &engine->late, PCA95XX_MAX_PINS) {
+		enum pca95xx_source source = pca95xx_get_source(part, &engine->shadow, pin);
+
+		if (source >= PCA95XX_GENS)
+			pca95xx_set_source(part, &target.image, pin, source);
+	}
+
+	return engine->late ? pca95xx_reach(engine, &target) : 0;
+}
+
 static int pca95xx_write_leds(struct pca95xx_engine *engine)
 {
 	struct pca95xx_target target;
@@ -225,13 +243,17 @@ static int pca95xx_write_leds(struct pca95xx_engine *engine)
 	target = engine->plan.target;
 	writes = memcmp(&target.image, &engine->shadow, sizeof(target.image));
 
-	ret = pca95xx_reach(engine, &target);
-	if (ret)
+	ret = pca95xx_reach_but_late(engine, target) ?: pca95xx_reach(engine, &target);
+	if (ret) {
 		pca95xx_renew(engine, target.changed);
-	else if (writes && engine->plan.emulated)
+		return ret;
+	}
+
+	engine->late = 0;
+	if (writes && engine->plan.emulated)
 		pca95xx_verify_by(engine, ktime_get_ns() + PCA95XX_VERIFY_DELAY_NS);
 
-	return ret;
+	return 0;
 }
 
 static int pca95xx_write_lines(struct pca95xx_engine *engine, unsigned long pins,
@@ -255,12 +277,13 @@ static int pca95xx_write_lines(struct pca95xx_engine *engine, unsigned long pins
 	return pca95xx_reach(engine, &target);
 }
 
-static bool pca95xx_leds_waiting(struct pca95xx_engine *engine)
+/* Whether an earlier request for another pin than @lines has yet to reach the chip. */
+static bool pca95xx_others_waiting(struct pca95xx_engine *engine, unsigned long lines)
 {
-	unsigned long waiting = 0;
+	unsigned long waiting = engine->late & ~lines;
 
 	scoped_guard(spinlock_irqsave, &engine->lock)
-		waiting = engine->wishes.changed & engine->wishes.leds;
+		waiting |= engine->wishes.changed & engine->wishes.leds;
 
 	return waiting;
 }
@@ -273,7 +296,7 @@ static int pca95xx_sync(struct pca95xx_engine *engine, unsigned long lines, unsi
 	for (unsigned int try = 0; try < PCA95XX_TRIES; try++) {
 		if (ret || engine->stale || (!lines && ktime_get_ns() >= pca95xx_read_due(engine)))
 			ret = pca95xx_read_back(engine);
-		if (!ret && engine->running && (!lines || pca95xx_leds_waiting(engine)))
+		if (!ret && engine->running && (!lines || pca95xx_others_waiting(engine, lines)))
 			ret = pca95xx_write_leds(engine);
 		if (!ret && lines)
 			ret = pca95xx_write_lines(engine, lines, high);
@@ -497,7 +520,7 @@ void pca95xx_engine_resume(struct pca95xx_engine *engine)
 }
 
 /*
- * Set spare pins now, after the LEDs that were asked for earlier. A caller that
+ * Set spare pins now, after all that was asked for earlier. A caller that
  * cannot pass on a failure has to @insist: the worker then goes on trying.
  * Otherwise it gets the error, and the worker undoes whatever has landed.
  */
@@ -510,6 +533,8 @@ int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsi
 	ret = pca95xx_sync(engine, pins, high);
 	if (ret)
 		pca95xx_failed(engine, ret);
+	if (ret && insist)
+		engine->late |= pins;
 
 	scoped_guard(spinlock_irqsave, &engine->lock)
 		pca95xx_wish_steady(&engine->wishes, !ret || insist ? pins : 0, ~high);

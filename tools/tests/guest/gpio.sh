@@ -132,6 +132,8 @@ test_bad_hogs() { on_both_families bad_hogs; }
 
 # in_order LED LINE: they are in different registers, which a burst takes from low to high.
 in_order() {
+	local again=
+
 	led "$1"
 	export_line "$2"
 	echo high >"$line/direction"
@@ -149,6 +151,16 @@ in_order() {
 	echo 255 >"$LED/brightness"
 	echo 0 >"$line/value"
 	same "$(history '{ print $2 }' | xargs), $(count struck)" "$1 $2, 1"
+
+	# Nor if both are retried. Where the caller is told of the error, it writes again.
+	watch_chip
+	chip nak 0 0 1000
+	echo 0 >"$LED/brightness"
+	echo 1 >"$line/value" 2>/dev/null || again=1
+	chip nak 0 0 0
+	[ -z "$again" ] || echo 1 >"$line/value"
+	sleep 0.1
+	same "$(history '{ print $2 }' | xargs)" "$1 $2"
 	unexport_line
 }
 
@@ -160,6 +172,27 @@ an_led_and_then_a_line() {
 	in_order 12 8
 }
 test_an_led_and_then_a_line() { on_both_families an_led_and_then_a_line; }
+
+# As data and then a clock. The first write fails; it is retried, or else refused.
+a_line_and_then_another() {
+	local line first
+
+	describe "$CONTROLLER"
+	export_line 12
+	first=$line
+	export_line 0
+	echo high >"$first/direction"
+	echo high >"$line/direction"
+	watch_chip
+	chip nak 0 0 1
+	echo 0 >"$first/value" 2>/dev/null || echo 0 >"$first/value"
+	echo 0 >"$line/value"
+	sleep 0.1
+	same "$(history '{ print $2 }' | xargs), $(count struck)" "12 0, 1"
+	unexport_line
+	line=$first unexport_line
+}
+test_a_line_and_then_another() { on_both_families a_line_and_then_another; }
 
 # Scripts for the in-tree drivers, which ignore a line's label, go by the number.
 exported_by_number() {

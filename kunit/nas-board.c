@@ -30,6 +30,9 @@ static struct pca9532_platform_data nas_data = {
 	.gpio_base = -1,
 };
 
+module_param_named(gpio_base, nas_data.gpio_base, int, 0444);
+MODULE_PARM_DESC(gpio_base, "The number of the chip's first line");
+
 static struct i2c_client *nas_client;
 
 static int __init nas_init(void)

@@ -152,12 +152,11 @@ static const char *pca95xx_gpio_read_hog(struct pca95xx *chip, struct fwnode_han
 	return fault;
 }
 
-/* Name the bad hogs, and find the pins that only they ask for. Returns whether there are any. */
-static bool pca95xx_gpio_check_hogs(struct pca95xx *chip, bool wanted, unsigned long *muted)
+/* Name the bad hogs, and return the pins that only they ask for. */
+static unsigned long pca95xx_gpio_check_hogs(struct pca95xx *chip, bool wanted)
 {
 	unsigned long good = 0, bad = 0;
 	struct fwnode_handle *hog;
-	bool any = false;
 
 	device_for_each_child_node(chip->dev, hog) {
 		const char *fault = "the chip is no gpio-controller";
@@ -176,12 +175,9 @@ static bool pca95xx_gpio_check_hogs(struct pca95xx *chip, bool wanted, unsigned 
 		dev_warn(chip->dev, "skipping %pfw: %s\n", hog, fault);
 		pca95xx_hide_hog(hog);
 		bad |= pins;
-		any = true;
 	}
 
-	*muted = bad & ~good;
-
-	return any;
+	return bad & ~good;
 }
 
 /* gpiolib lets gpio-line-names override these. */
@@ -211,13 +207,11 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 {
 	/* A dimmer has no gpiochip unless asked, so that boards keep their numbering. */
 	bool wanted = board->lines || !chip->part->dimmer;
+	unsigned long muted = pca95xx_gpio_check_hogs(chip, wanted);
 	struct pca95xx_gpio *gpio;
 	struct gpio_chip *gc;
-	unsigned long muted;
-	bool bad_hogs;
 	int ret;
 
-	bad_hogs = pca95xx_gpio_check_hogs(chip, wanted, &muted);
 	if (!wanted)
 		return 0;
 
@@ -253,12 +247,13 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 		return ret;
 
 	ret = devm_gpiochip_add_data(chip->dev, gc, gpio);
-	if (ret && ret != -ENOMEM && bad_hogs) {
-		dev_err(chip->dev, "no lines: gpiolib refuses that hog, error %d\n", ret);
+	if (ret == -ENOMEM || ret == -EPROBE_DEFER)
+		return ret;
+	if (ret) {
+		/* A bad hog or a base that is taken need not cost the LEDs. */
+		dev_err(chip->dev, "no lines: gpiolib refuses them, error %d\n", ret);
 		return 0;
 	}
-	if (ret)
-		return ret;
 
 	gpio->muted = 0;
 	gpio->added = true;

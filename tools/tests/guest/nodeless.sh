@@ -76,6 +76,24 @@ test_platform_data() {
 	logged 1 "leds-pca95xx $DEVICE"
 }
 
+test_platform_data_numbers_the_lines() {
+	local base
+
+	plug pca9532
+	trap 'rmmod pca95xx-nas-board' EXIT
+	modprobe pca95xx-nas-board bus="$BUS" gpio_base=200
+	same "$(cat "/sys/bus/i2c/devices/$DEVICE"/gpio/gpiochip*/base)" 200
+	rmmod pca95xx-nas-board
+
+	# These numbers are the bus's own lines'.
+	base=$(cat /sys/devices/platform/sim0/gpio/gpiochip*/base)
+	modprobe pca95xx-nas-board bus="$BUS" gpio_base="$base"
+	logged 1 "$DEVICE: no lines"
+	same "$(gpiochip)" "gpiochip*"
+	echo 255 >"$LEDS/nas:fault/brightness"
+	shows "on on *"
+}
+
 no_leds_by_default() {
 	same "$(cat $LED_PINS)" ""
 	new_device

@@ -346,7 +346,7 @@ run_tests() {
 	dmesg -c
 	for name; do
 		echo "@@ begin $name"
-		(set -eu; "test_$name")
+		(set -eu; "test_${name#*:}")
 		status=$?
 		clean_up
 		[ -e $DRIVER ] || modprobe leds-pca95xx

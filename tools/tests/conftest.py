@@ -63,9 +63,9 @@ def is_chosen(item, config):
 
 
 def guest_of(item):
-    """The cases of a guest suite share a boot, and so must share a worker."""
-    if item.get_closest_marker("case"):
-        return f"{names_of(item)[0]}-{kernel_of(item).name}"
+    """The cases that share a boot must share a worker."""
+    if marker := item.get_closest_marker("guest"):
+        return f"{marker.args[0]}-{kernel_of(item).name}"
     return ""
 
 
@@ -84,7 +84,8 @@ def pytest_collection_modifyitems(config, items):
         if guest := guest_of(item):
             item.add_marker(pytest.mark.xdist_group(guest))
     # The long ones first, so that no core is left alone with one at the end.
-    items.sort(key=lambda item: (not item.get_closest_marker("extra"),
+    items.sort(key=lambda item: (not guest_of(item).startswith("shared"),
+                                 not item.get_closest_marker("extra"),
                                  not item.get_closest_marker("enough"),
                                  not guest_of(item), guest_of(item)))
 

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Run a shell or KUnit suite in one guest, and judge each of its cases."""
+"""Run shell or KUnit suites in one guest, and judge each of their cases."""
 
 import functools
+import itertools
 import json
 import re
 import subprocess
@@ -43,19 +44,29 @@ def shell_cases(text: str) -> list[str]:
     return re.findall(r"^test_(\w+)\(\)", text, re.M)
 
 
-def run_shell(guest: Guest, text: str, cases: list[str], after: str = "",
+def run_shell(guest: Guest, text: str, cases: list[str],
               timeout: float = 600, known: str = "") -> list[Result]:
+    """Run functions test_* of a script."""
+    return run_shells(guest, {text: cases}, timeout=timeout, known=known)
+
+
+def run_shells(guest: Guest, scripts: dict[str, list[str]], after: str = "",
+               timeout: float = 600, known: str = "") -> list[Result]:
     """
-    Run functions test_* of a script, and then some more commands. known
-    matches a warning that is the kernel's own.
+    The same for several scripts, each with a shell and a driver of its own,
+    and then some more commands. A case may have a prefix that ends in a colon.
+    known matches a warning that is the kernel's own.
     """
-    console = guest.boot(f". /harness.sh\n{text}\nrun_tests {' '.join(cases)}"
-                         f"\n{after}", timeout)
+    body = "rmmod leds-pca95xx\n".join(
+        f"(\n{text}\nrun_tests {' '.join(cases)}\n)\n"
+        for text, cases in scripts.items())
+    console = guest.boot(f". /harness.sh\n{body}{after}",
+                         timeout + 120 * (len(scripts) - 1))
     if known:
         console = re.sub(known, "(a known warning)", console, flags=re.S)
 
     results: list[Result] = []
-    for case in cases:
+    for case in itertools.chain(*scripts.values()):
         found = re.search(rf"^@@ begin {case}\n(.*?)^@@ end {case} (\d+)\n",
                           console, re.M | re.S)
         if not found:

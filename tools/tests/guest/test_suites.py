@@ -2,16 +2,18 @@
 """
 Each case of the shell suites in this folder and of the KUnit suites in kunit/.
 
-A suite has one boot on each kernel, for which its first case waits.
+A guest runs all its cases in one boot, for which the first of them waits.
+The shell suites that ask nothing special of their guest share one.
 """
 
+import zlib
 from pathlib import Path
 
 import pytest
 from pytest import mark
 
 from rig.commands import coverage
-from rig.host import ROOT, Error, debian
+from rig.host import JOBS, ROOT, Error, debian
 from rig.vm import suites, udev
 
 ARM32 = "6.1", "6.12", "7.3"
@@ -39,6 +41,8 @@ MARKERS = {
     "check-restore": [mark.kernels(*ARM32), CHECK],
     "buttons": [mark.enough(*ARM32)],
     "faults": [mark.enough(*ARM32)],
+    # Its last case leaves Linux 6.1's gpiolib unfit for more.
+    "gpio": [mark.alone],
     "handover": [mark.enough(*ARM32)],
     "kunit-chip": [mark.host_clock],
     "kunit-fault": [mark.enough("6.12"), KMEMLEAK],
@@ -66,6 +70,14 @@ FILES = {file.stem: file for file in Path(__file__).parent.glob("*.sh")} | {
     for file in ROOT.glob("kunit/*-test.c")}
 
 
+def guest_for(suite):
+    """A machine with more cores gets more shared guests, to keep them busy."""
+    markers = {each.name for each in MARKERS.get(suite, ())}
+    if FILES[suite].suffix == ".c" or markers - {"kernels", "enough"}:
+        return suite
+    return f"shared{zlib.crc32(suite.encode()) % max(1, JOBS // 2)}"
+
+
 def all_cases():
     for suite, file in sorted(FILES.items()):
         find = (suites.kunit_cases if file.suffix == ".c"
@@ -74,15 +86,18 @@ def all_cases():
         assert cases, f"{file} has no cases"
         for case in cases:
             yield pytest.param(suite, case, id=f"{suite}:{case}", marks=[
-                mark.case(suite, case), *MARKERS.get(suite, ())])
+                mark.case(suite, case), mark.guest(guest_for(suite)),
+                *MARKERS.get(suite, ())])
 
 
-def boot(item, kernel, suite, cases):
+def boot(item, kernel, suite, chosen):
+    """Run the cases in chosen, which has a list for each suite."""
     def given(name):
         return [arg for each in item.iter_markers(name) for arg in each.args]
 
     gcov = item.config.option.gcov
-    guest = suites.test_guest(kernel, f"coverage/{suite}" if gcov else suite)
+    name = guest_for(suite) if len(chosen) > 1 else suite
+    guest = suites.test_guest(kernel, f"coverage/{name}" if gcov else name)
     guest.boot_args += given("boot")
     guest.skip_idle = not item.get_closest_marker("host_clock")
     if item.get_closest_marker("udev"):
@@ -98,37 +113,45 @@ def boot(item, kernel, suite, cases):
 
     file = FILES[suite]
     if file.suffix == ".sh":
-        return suites.run_shell(guest, file.read_text(), cases, after,
-                                known="|".join(given("known")))
-    if len(cases) == 1:
-        guest.boot_args.append(f"kunit.filter_glob=*.{cases[0]}")
-    return suites.run_kunit(guest, f"pca95xx-{file.stem}", after)
+        return suites.run_shells(guest, {
+            FILES[each].read_text(): [f"{each}:{case}" for case in cases]
+            for each, cases in chosen.items()
+        }, after, known="|".join(given("known")))
+    if len(chosen[suite]) == 1:
+        guest.boot_args.append(f"kunit.filter_glob=*.{chosen[suite][0]}")
+    return [suites.Result(f"{suite}:{each.name}", each.failure) for each
+            in suites.run_kunit(guest, f"pca95xx-{file.stem}", after)]
 
 
 @pytest.fixture(scope="session")
 def booted():
-    """The results of each suite and kernel that this worker has run."""
+    """The results of each guest that this worker has run."""
     return {}
 
 
 @mark.parametrize("suite, case", list(all_cases()))
 def test(request, booted, kernel, suite, case):
-    chosen = [item.callspec.params for item in request.session.items
-              if item.function is test]
-    cases = [each["case"] for each in chosen
-             if (each["kernel"], each["suite"]) == (kernel, suite)]
-    if (kernel, suite) not in booted:
-        try:
-            booted[kernel, suite] = boot(request.node, kernel, suite, cases)
-        except Error as error:
-            booted[kernel, suite] = [suites.Result(case, str(error))]
-    results = booted[kernel, suite]
+    guest = kernel, guest_for(suite)
+    chosen = {}
+    for each in [item.callspec.params for item in request.session.items
+                 if item.function is test]:
+        if (each["kernel"], guest_for(each["suite"])) == guest:
+            chosen.setdefault(each["suite"], []).append(each["case"])
+    names = [f"{each}:{case}" for each in chosen for case in chosen[each]]
+    name = f"{suite}:{case}"
 
-    failures = [each.failure for each in results if each.name == case] or [
+    if guest not in booted:
+        try:
+            booted[guest] = boot(request.node, kernel, suite, chosen)
+        except Error as error:
+            booted[guest] = [suites.Result(name, str(error))]
+    results = booted[guest]
+
+    failures = [each.failure for each in results if each.name == name] or [
         "it gave no result: the guest stopped before it"]
     # The last case also answers for what belongs to none, such as a leak.
-    if case == cases[-1]:
+    if name == names[-1]:
         failures += [f"{each.name}: {each.failure}" for each in results
-                     if each.failure and each.name not in cases]
+                     if each.failure and each.name not in names]
     if any(failures):
         pytest.fail("\n".join(filter(None, failures)), pytrace=False)

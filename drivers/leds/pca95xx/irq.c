@@ -90,10 +90,8 @@ static unsigned long pca95xx_irq_sample(struct pca95xx_irq *irq)
 
 	guard(mutex)(&irq->lock);
 	pca95xx_irq_schedule(irq);
-	if (pca95xx_engine_poll(irq->chip->engine, irq->watched, &high)) {
-		irq->announced = 0;
+	if (pca95xx_engine_poll(irq->chip->engine, irq->watched, &high))
 		return 0;
-	}
 
 	edges = (high ^ irq->high) & irq->known;
 	edges &= (high & READ_ONCE(irq->rising)) | (~high & READ_ONCE(irq->falling));

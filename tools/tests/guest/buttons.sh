@@ -192,6 +192,23 @@ debounce() {
 }
 test_debounce() { on_panels debounce; }
 
+# The listener reads the line when its wait is over, and the bus is down just then.
+a_bus_error_during_debounce() {
+	local press
+
+	describe "$CONTROLLER"
+	monitor --debounce-period 100ms 4
+	for press in 0x10:2 0:1; do
+		hold "${press%:*}"
+		chip nak 0 0 1000
+		sleep 0.2
+		chip nak 0 0 0
+		sleep 1
+		heard "4:${press#*:}"
+	done
+}
+test_a_bus_error_during_debounce() { on_panels a_bus_error_during_debounce; }
+
 # The pin chatters while the driver looks, and while the listener reads it again.
 chatter() {
 	local press turns

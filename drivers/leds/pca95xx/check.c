@@ -25,10 +25,12 @@
 /*
  * chip PART PINS FAMILY BASE-NS ERRORS REPAIRS SUSPECT
  * registers BYTE...
- * pinN ACTIVE-HIGH WISHED-DUTY BLINKS GIVEN-DUTY GENERATOR TICKS NAME
+ * pinN ACTIVE-HIGH WISHED-DUTY BLINKS GIVEN-DUTY MOVES GENERATOR TICKS NAME
  *
  * SUSPECT is 1 if probe warned of the wrong family. BLINKS is 0 for a steady
  * wish, 1 for a timing that a generator can give, and 2 for any other.
+ * MOVES is 1 on the lowest pin of an LED that fades or beats, or 2 if that LED
+ * borrows its levels; the duties cannot tell while it is dark.
  * The registers are left out if the chip does not answer.
  * A spare pin has only its first word. A steady pin has no generator and 0 ticks.
  */
@@ -53,15 +55,17 @@ static int pca95xx_raw_show(struct seq_file *s, void *unused)
 		enum pca95xx_source source = pca95xx_get_source(part, &view.shadow, pin);
 		const struct pca95xx_wish *wish = &view.wishes.pin[pin];
 		const char *name = pca95xx_led_name(chip, pin);
-		int blinks = 0;
+		int blinks = 0, moves = 0;
 
 		if (wish->blink.on_ms)
 			blinks = wish->blink.wave ? 1 : 2;
+		if (view.moving & BIT(pin))
+			moves = view.borrowers & BIT(pin) ? 2 : 1;
 
 		seq_printf(s, "pin%u", pin);
 		if (name) {
-			seq_printf(s, " %d %u %d %u ", test_bit(pin, &view.wishes.inverted),
-				   wish->duty, blinks, view.given[pin]);
+			seq_printf(s, " %d %u %d %u %d ", test_bit(pin, &view.wishes.inverted),
+				   wish->duty, blinks, view.given[pin], moves);
 			if (source < PCA95XX_GENS)
 				seq_printf(s, "%u %u ", source,
 					   view.shadow.reg[PCA95XX_PSC(source)] + 1);

@@ -604,6 +604,8 @@ void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *vie
 		pca95xx_copy_wishes(engine, &view->wishes);
 		memcpy(view->given, engine->plan.levels.given, sizeof(view->given));
 		view->emulated = engine->plan.emulated;
+		view->moving = pca95xx_levels_moving(&engine->plan.levels);
+		view->borrowers = engine->plan.levels.borrowers;
 		view->shadow = engine->shadow;
 		view->stale = engine->stale;
 		view->suspect = engine->suspect;

@@ -14,6 +14,8 @@ struct pca95xx_view {
 	struct pca95xx_wishes wishes;
 	u16 given[PCA95XX_MAX_PINS];
 	unsigned long emulated;
+	unsigned long moving;
+	unsigned long borrowers;
 	struct pca95xx_image shadow;
 	bool stale;
 	bool suspect;

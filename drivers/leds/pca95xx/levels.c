@@ -120,6 +120,12 @@ static unsigned long pca95xx_running(const u16 *ms)
 	return leds;
 }
 
+/* The LEDs that fade or beat, as of the last update. */
+unsigned long pca95xx_levels_moving(const struct pca95xx_levels *levels)
+{
+	return pca95xx_running(levels->moving_ms);
+}
+
 /* Returns whether one has run out. */
 static bool pca95xx_count_down(u16 *ms, unsigned int elapsed)
 {
@@ -195,7 +201,7 @@ static void pca95xx_note_changes(struct pca95xx_update *update)
 	}
 
 	if (!wishes->resting) {
-		update->moving = pca95xx_running(levels->moving_ms);
+		update->moving = pca95xx_levels_moving(levels);
 		update->fading = pca95xx_running(levels->fading_ms);
 	}
 }

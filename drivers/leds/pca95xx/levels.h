@@ -60,5 +60,6 @@ struct pca95xx_levels {
 
 u64 pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_wishes *wishes,
 			  unsigned int slots, u64 now);
+unsigned long pca95xx_levels_moving(const struct pca95xx_levels *levels);
 
 #endif

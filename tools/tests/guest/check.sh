@@ -28,6 +28,8 @@ test_sixteen_leds_at_100_khz() {
 	says ok "pins 0-15: on and off read back"
 	same "$(grep -c ' is on: pca955x:60-' /tmp/progress)" 16
 
+	like "$REPORT" "leds-pca95xx $(sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' /dkms.conf) on *"
+
 	# The manual's report, but for the machine, the bus and what is measured.
 	same "$(echo "$REPORT" | sed 1d | sed -E "$VAGUE")" \
 		"$(sed -n '/^   leds-pca95xx.* on Linux/,/^   Result/s/^   //p' /troubleshooting.rst |

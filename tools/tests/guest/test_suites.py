@@ -24,6 +24,7 @@ CHECK = mark.files({
     "pca95xx-check": ROOT / "tools/pca95xx-check",
     "troubleshooting.rst":
         ROOT / "Documentation/leds/leds-pca95xx/troubleshooting.rst",
+    "dkms.conf": ROOT / "dkms.conf",
     "check-harness.sh": ROOT / "tools/guest/check-harness.sh"})
 
 # pytest.ini explains the markers. A suite that needs none needs no entry.

@@ -131,9 +131,29 @@ static void pca95xx_parse_polarity(struct pca95xx_parser *parser, struct fwnode_
 		*inverted |= pins;
 }
 
+/* The lowest limit of an LED and its channels holds for them all. */
+static int pca95xx_parse_limit(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+			       struct pca95xx_node *node)
+{
+	u32 limit = PCA95XX_FULL;
+
+	if (pca95xx_parse_u32(parser, fwnode, "max-brightness", &limit))
+		return -EINVAL;
+	if (!limit)
+		return pca95xx_reject(parser, fwnode, "max-brightness is 0");
+
+	node->max_level = min_t(u32, node->max_level, limit);
+
+	return 0;
+}
+
 static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
 				 struct pca95xx_node *node)
 {
+	static const char * const misplaced[] = {
+		"default-state", "default-brightness", "linux,default-trigger",
+		"retain-state-shutdown", "retain-state-suspended",
+	};
 	int pin = pca95xx_parse_pin(parser, fwnode, false, &node->pins);
 
 	if (pin < 0)
@@ -141,10 +161,16 @@ static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_ha
 	if (!fwnode_property_present(fwnode, "color"))
 		return pca95xx_reject(parser, fwnode, "color is missing");
 
+	for (unsigned int i = 0; i < ARRAY_SIZE(misplaced); i++)
+		if (fwnode_property_present(fwnode, misplaced[i]))
+			pca95xx_ignore(parser, fwnode, misplaced[i],
+				       "it belongs in the multi-led node");
+
 	parser->board->intensity[pin] = 0;
 	pca95xx_parse_polarity(parser, fwnode, BIT(pin), &node->inverted);
 
 	return pca95xx_parse_color(parser, fwnode, &parser->board->color[pin]) ?:
+	       pca95xx_parse_limit(parser, fwnode, node) ?:
 	       pca95xx_parse_u32(parser, fwnode, "default-intensity",
 				 &parser->board->intensity[pin]);
 }
@@ -217,12 +243,11 @@ static void pca95xx_parse_level(struct pca95xx_parser *parser, struct pca95xx_no
 static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node *node)
 {
 	struct fwnode_handle *fwnode = node->fwnode;
-	u32 max_level = PCA95XX_FULL;
 	const char *state = "off";
 
 	if (pca95xx_parse_string(parser, fwnode, "default-state", &state) ||
 	    pca95xx_parse_string(parser, fwnode, "linux,default-trigger", &node->trigger) ||
-	    pca95xx_parse_u32(parser, fwnode, "max-brightness", &max_level) ||
+	    pca95xx_parse_limit(parser, fwnode, node) ||
 	    pca95xx_parse_color(parser, fwnode, &node->color))
 		return -EINVAL;
 
@@ -232,12 +257,9 @@ static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node 
 		node->keep = true;
 	else if (strcmp(state, "off"))
 		return pca95xx_reject(parser, fwnode, "default-state \"%s\" is unknown", state);
-	if (!max_level)
-		return pca95xx_reject(parser, fwnode, "max-brightness is 0");
 
 	pca95xx_parse_level(parser, node);
 	node->inverted &= node->pins;
-	node->max_level = min_t(u32, max_level, PCA95XX_FULL);
 	node->retain_shutdown = fwnode_property_present(fwnode, "retain-state-shutdown");
 	node->retain_suspended = fwnode_property_present(fwnode, "retain-state-suspended");
 
@@ -324,7 +346,7 @@ int pca95xx_read_fwnode(struct pca95xx_board *board, struct i2c_client *client,
 		parser.any_reg |= fwnode_property_present(child, "reg");
 
 	device_for_each_child_node(&client->dev, child) {
-		struct pca95xx_node node = { .fwnode = child };
+		struct pca95xx_node node = { .fwnode = child, .max_level = PCA95XX_FULL };
 		int ret;
 
 		if (fwnode_property_present(child, "gpio-hog"))

@@ -103,6 +103,18 @@ test_limit() {
 	shows "off off off dim120 off dim60 *"
 }
 
+# A limit guards against damage, so it holds even in the wrong node.
+test_an_leds_properties_on_a_color() {
+	plug pca9531
+	describe "$(rgb 'default-state = "on"; max-brightness = <120>;' |
+		sed 's/<3>; color = <1>;/& max-brightness = <20>; retain-state-shutdown;/')"
+	same "$(cat "$RGB/max_brightness")" 20
+	never_above 20 3
+	shows "off off off dim20 dim20 off *"
+	logged 1 'ignoring retain-state-shutdown of .*/led@3: it belongs in the multi-led node'
+	logged 1 leds-pca95xx
+}
+
 test_bad_groups() {
 	local cells='#address-cells = <1>; #size-cells = <0>;'
 

@@ -247,5 +247,12 @@ default_brightness() {
 
 	describe "$(rgb "$ON default-brightness = <128>;")"
 	shows "dim128 dim32 off *"
+	remove_overlay
+
+	describe "$(leds 0 0 "$ON $level linux,default-trigger = \"heartbeat\";")"
+	sleep 2
+	watch_chip
+	sleep 2
+	like "$(history_of 0)" "*dim64 off dim64*"
 }
 test_default_brightness() { on_both_families default_brightness; }

@@ -127,6 +127,11 @@ bad_hogs() {
 	describe "$CONTROLLER $(leds 0 1 'default-state = "on";') $(hog a '5 0') $(hog b '5 0')"
 	shows "on on *"
 	logged 1 'skipping .*-hog: .*already hogged'
+	remove_overlay
+
+	# It is gpiolib that refuses a pull-up with a pull-down.
+	describe "$CONTROLLER $(leds 0 1 'default-state = "on";') $(hog both '7 0x30')"
+	shows "on on *"
 }
 test_bad_hogs() { on_both_families bad_hogs; }
 

@@ -5,6 +5,7 @@ import argparse
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 from rig.host import ENV, JOBS, ROOT, Error, debian
 from rig.vm import suites
@@ -27,9 +28,13 @@ def pytest(*args: str) -> int:
     if chosen.returncode:
         usage = re.search(r"^ERROR: (.*)", chosen.stdout, re.M)
         raise Error(usage[1] if usage else chosen.stdout)
-    for name in re.findall(r"^needs Linux (\S+)$", chosen.stdout, re.M):
+    kernels = [named(name) for name in re.findall(r"^needs Linux (\S+)$",
+                                                  chosen.stdout, re.M)]
+    for kernel in kernels:
         debian.install_qemu()
-        suites.test_modules(named(name))
+        kernel.build()
+    with ThreadPoolExecutor(JOBS) as pool:
+        list(pool.map(suites.test_modules, kernels))
 
     return subprocess.run([*command, f"--numprocesses={JOBS}",
                            "--dist=loadgroup"], cwd=TESTS, env=env).returncode

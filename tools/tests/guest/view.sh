@@ -7,6 +7,8 @@ view() {
 }
 
 test_why_is_this_led_doing_that() {
+	local text users
+
 	plug pca9551
 	describe "$(leds 0 5)"
 	light 0 255
@@ -17,7 +19,15 @@ test_why_is_this_led_doing_that() {
 	blink 4 1000 1000
 	gpioset -t0 -c "$(gpiochip)" 7=0
 	echo 0x20 >"$CHIP/pulled_low"
-	like "$(view | head -n12)" "pca9551, base period 26316 us
+
+	# An edge of pin 4 may part the view from the pins. The next is a second away.
+	for _ in 1 2; do
+		watch_chip
+		text=$(view | head -n12)
+		users=$(count pins | grep -q 'dim200.*dim200' && echo 2,4 || echo 2)
+		[ "$(count changes)" != 0 ] || break
+	done
+	like "$text" "pca9551, base period 26316 us
 pin use wish gets by reads name
 0 led on on selector low pca955x:60-0
 1 led level 50 level 50 generator 1 [hl]* pca955x:60-1
@@ -27,8 +37,7 @@ pin use wish gets by reads name
 5 led off off selector low pca955x:60-5
 6 spare off off selector high -
 7 spare on on selector low -
-generator 0: level 200 (PSC 0x00, PWM 0x38), pins $(count pins | grep -q 'dim200.*dim200' &&
-		echo 2,4 || echo 2)
+generator 0: level 200 (PSC 0x00, PWM 0x38), pins $users
 generator 1: level 50 (PSC 0x00, PWM 0xce), pins 1,3"
 }
 

@@ -208,6 +208,7 @@ max_brightness() {
 
 	watch_chip
 	light 0 30
+	sleep 0.01
 	light 0 255
 	same "$(history_of 0)" "dim30 dim60"
 	light 0 0

@@ -30,6 +30,15 @@ blink() {
 	done
 }
 
+# pause_for_phase PERIOD PHASE: of the monotonic clock, in hundredths of a second.
+pause_for_phase() {
+	local now left
+
+	read -r now _ </proc/uptime
+	left=$(((($2 - ${now%.*}${now#*.}) % $1 + $1) % $1))
+	pause $((left / 100)).$((left / 10 % 10))$((left % 10))
+}
+
 all_dark() {
 	# shellcheck disable=SC2046
 	put brightness 0 $(seq 0 15)

@@ -41,10 +41,17 @@ def input_reads(recording: Recording, start: float, end: float) -> list[float]:
 
 @dataclass(frozen=True)
 class SetUp(Workload):
+    """
+    The last three LEDs pass through 500/500 and 100/500 ms with no generator
+    free. Those blinks follow the clock, and cost up to 18 bytes more if they
+    are lit. Their phases recur every 13 s, and both are dark 0.75 s into that.
+    """
+
     wishes: Wishes
 
     def script(self) -> str:
-        return self.counted(ask(self.wishes))
+        return (f"pause_for_phase 1300 {75 - 100 * SETTLE}\n"
+                + self.counted(ask(self.wishes)))
 
     def faults(self, recording: Recording, chip: Chip) -> list[str]:
         _, end = self.window(recording)

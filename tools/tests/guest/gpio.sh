@@ -154,7 +154,9 @@ in_order() {
 	watch_chip
 	chip nak 0 0 1
 	echo 255 >"$LED/brightness"
-	echo 0 >"$line/value"
+	# The failure is the line's own, if it comes before the worker.
+	echo 0 >"$line/value" 2>/dev/null || echo 0 >"$line/value"
+	sleep 0.1
 	same "$(history '{ print $2 }' | xargs), $(count struck)" "$1 $2, 1"
 
 	# Nor if both are retried. Where the caller is told of the error, it writes again.

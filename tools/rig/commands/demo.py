@@ -73,7 +73,10 @@ def script() -> str:
 
 
 def report(recording: Recording) -> None:
-    start, end = recording.time("start"), recording.time("end")
+    # Start on a column's edge, or all could miss a pulse as short as a column.
+    start = recording.time("start")
+    start -= start % (1 / timeline.COLUMNS_PER_SECOND)
+    end = recording.time("end")
     messages = [each for each in recording.messages if each.time < end]
     panel = timeline.Panel("A PCA9552 on leds-pca95xx", messages, start)
     say("\nWhat the pins did, from QEMU's trace of the bus (# is low, so lit):"

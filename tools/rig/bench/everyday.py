@@ -44,13 +44,15 @@ class SetUp(Workload):
     """
     The last three LEDs pass through 500/500 and 100/500 ms with no generator
     free. Those blinks follow the clock, and cost up to 18 bytes more if they
-    are lit. Their phases recur every 13 s, and both are dark 0.75 s into that.
+    are lit. Their phases recur every 13 s, and phase is the hundredths of a
+    second into that.
     """
 
     wishes: Wishes
+    phase: int
 
     def script(self) -> str:
-        return (f"pause_for_phase 1300 {75 - 100 * SETTLE}\n"
+        return (f"pause_for_phase 1300 {self.phase - 100 * SETTLE}\n"
                 + self.counted(ask(self.wishes)))
 
     def faults(self, recording: Recording, chip: Chip) -> list[str]:
@@ -199,10 +201,12 @@ class Buttons(Workload):
         return found
 
 
+TWO_BLINKS = {range(4): (250, 750), range(4, 8): (100, 100)}
+
 # The first limit is one write of both generators and two selector registers.
 WORKLOADS = (
-    SetUp("setup", "Set up two blinks on 8 LEDs", 8, 91,
-          {range(4): (250, 750), range(4, 8): (100, 100)}),
+    SetUp("setup", "Set up two blinks on 8 LEDs", 8, 91, TWO_BLINKS, 75),
+    SetUp("worst", "  at the worst phase of the clock", 8, 102, TWO_BLINKS, 30),
     Trigger("heartbeat", "heartbeat, 10 s", 0, 2 * READ_BACK,
             "put trigger heartbeat 0", "led_heartbeat_function", (0, 255)),
     Trigger("breath", "pattern breathing, 10 s", 0, 2 * READ_BACK,

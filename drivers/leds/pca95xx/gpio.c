@@ -97,7 +97,7 @@ static int pca95xx_gpio_get(struct gpio_chip *gc, unsigned int offset)
 	unsigned long mask = BIT(offset), bits = 0;
 	int level = pca95xx_irq_level(gpio->irq, offset);
 
-	if (level >= 0)
+	if (level != -ENODATA)
 		return level;
 
 	return pca95xx_gpio_get_multiple(gc, &mask, &bits) ?: !!bits;

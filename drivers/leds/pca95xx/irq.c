@@ -44,12 +44,13 @@ MODULE_PARM_DESC(edge_poll_ms, "Look for edges this often while somebody listens
  * @chip: the chip
  * @gc: its gpiochip
  * @work: the poll
- * @lock: guards the five that follow
+ * @lock: guards the six that follow
  * @closed: the gpiochip is about to go
  * @watched: the lines whose interrupt is requested
  * @known: those of them that have been read since
  * @high: their levels, as their listeners know them
  * @announced: the lines whose listeners have not yet read the level of their last edge
+ * @owed: the lines whose listeners could not, and are to be told again
  * @rising: the lines that want rising edges; changed atomically
  * @falling: and falling ones
  */
@@ -63,6 +64,7 @@ struct pca95xx_irq {
 	unsigned long known;
 	unsigned long high;
 	unsigned long announced;
+	unsigned long owed;
 	unsigned long rising;
 	unsigned long falling;
 };
@@ -95,6 +97,8 @@ static unsigned long pca95xx_irq_sample(struct pca95xx_irq *irq)
 
 	edges = (high ^ irq->high) & irq->known;
 	edges &= (high & READ_ONCE(irq->rising)) | (~high & READ_ONCE(irq->falling));
+	edges |= irq->owed;
+	irq->owed = 0;
 	irq->high = high;
 	irq->known = irq->watched;
 	irq->announced |= edges;
@@ -118,24 +122,29 @@ static void pca95xx_irq_poll(struct work_struct *work)
  *
  * An interrupt's thread gets the level that made the edge: the pin may be
  * bouncing, and a failed read would pass for a rising edge. A work item has
- * waited for the bounce to end, so it gets the pin's if that can be had. The
- * next edge then counts from what it saw.
+ * waited for the bounce to end, so it gets the pin's, and the next edge counts
+ * from that. Or it gets the error, and the edge again once the bus is back.
  */
 int pca95xx_irq_level(struct pca95xx_irq *irq, unsigned int pin)
 {
-	unsigned long high;
+	unsigned long high = 0;
+	int ret = 0;
 
 	if (!irq || !(current->flags & PF_KTHREAD) || !test_bit(pin, &irq->announced))
 		return -ENODATA;
 
 	scoped_guard(mutex, &irq->lock) {
-		if (current_work() && !pca95xx_engine_sense(irq->chip->engine, BIT(pin), &high))
-			__assign_bit(pin, &irq->high, high);
 		irq->announced &= ~BIT(pin);
 		high = irq->high;
+		if (current_work())
+			ret = pca95xx_engine_sense(irq->chip->engine, BIT(pin), &high);
+		if (ret)
+			irq->owed |= BIT(pin);
+		else
+			__assign_bit(pin, &irq->high, test_bit(pin, &high));
 	}
 
-	return test_bit(pin, &high);
+	return ret ?: test_bit(pin, &high);
 }
 
 /* The first level is no edge. If it cannot be had now, the poll will get it. */
@@ -168,6 +177,7 @@ static void pca95xx_irq_release(struct irq_data *data)
 	irq->watched &= ~BIT(irqd_to_hwirq(data));
 	irq->known &= irq->watched;
 	irq->announced &= irq->watched;
+	irq->owed &= irq->watched;
 	if (!irq->watched)
 		cancel_delayed_work(&irq->work);
 	gpiochip_irq_relres(data);

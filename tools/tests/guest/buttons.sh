@@ -206,6 +206,14 @@ a_bus_error_during_debounce() {
 		sleep 1
 		heard "4:${press#*:}"
 	done
+
+	# A glitch whose end the driver cannot see is still no press.
+	hold 0x10 0.04
+	chip nak 0 0 1000
+	hold 0 0.2
+	chip nak 0 0 0
+	sleep 1
+	heard
 }
 test_a_bus_error_during_debounce() { on_panels a_bus_error_during_debounce; }
 

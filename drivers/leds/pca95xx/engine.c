@@ -277,10 +277,10 @@ static int pca95xx_write_lines(struct pca95xx_engine *engine, unsigned long pins
 	return pca95xx_reach(engine, &target);
 }
 
-/* Whether an earlier request for another pin than @lines has yet to reach the chip. */
-static bool pca95xx_others_waiting(struct pca95xx_engine *engine, unsigned long lines)
+/* Whether an earlier request has yet to reach the chip. */
+static bool pca95xx_any_waiting(struct pca95xx_engine *engine)
 {
-	unsigned long waiting = engine->late & ~lines;
+	unsigned long waiting = engine->late;
 
 	scoped_guard(spinlock_irqsave, &engine->lock)
 		waiting |= engine->wishes.changed & engine->wishes.leds;
@@ -296,7 +296,7 @@ static int pca95xx_sync(struct pca95xx_engine *engine, unsigned long lines, unsi
 	for (unsigned int try = 0; try < PCA95XX_TRIES; try++) {
 		if (ret || engine->stale || (!lines && ktime_get_ns() >= pca95xx_read_due(engine)))
 			ret = pca95xx_read_back(engine);
-		if (!ret && engine->running && (!lines || pca95xx_others_waiting(engine, lines)))
+		if (!ret && engine->running && (!lines || pca95xx_any_waiting(engine)))
 			ret = pca95xx_write_leds(engine);
 		if (!ret && lines)
 			ret = pca95xx_write_lines(engine, lines, high);

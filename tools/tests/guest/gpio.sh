@@ -196,6 +196,13 @@ a_line_and_then_another() {
 	echo 0 >"$line/value"
 	sleep 0.1
 	same "$(history '{ print $2 }' | xargs), $(count struck)" "12 0, 1"
+
+	# Nor is a pulse lost.
+	watch_chip
+	chip nak 0 0 1
+	echo 1 >"$line/value" 2>/dev/null || echo 1 >"$line/value"
+	echo 0 >"$line/value"
+	same "$(history_of 0), $(count struck)" "off on, 1"
 	unexport_line
 	line=$first unexport_line
 }

@@ -151,8 +151,8 @@ static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_ha
 				 struct pca95xx_node *node)
 {
 	static const char * const misplaced[] = {
-		"default-state", "default-brightness", "linux,default-trigger",
-		"retain-state-shutdown", "retain-state-suspended",
+		"label", "function", "default-state", "default-brightness",
+		"linux,default-trigger", "retain-state-shutdown", "retain-state-suspended",
 	};
 	int pin = pca95xx_parse_pin(parser, fwnode, false, &node->pins);
 

@@ -292,8 +292,8 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 	cdev->default_trigger = node->trigger;
 	pca95xx_set_color(cdev, node->color);
 
-	/* The level of a heartbeat. With 0 the trigger takes the highest. */
-	if (node->trigger)
+	/* With 0 the trigger takes the highest level. */
+	if (node->trigger && !strcmp(node->trigger, "heartbeat"))
 		cdev->blink_brightness = min(node->level, node->max_level);
 
 	if (node->multicolor && pca95xx_led_init_channels(led, board))

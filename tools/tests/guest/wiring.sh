@@ -249,10 +249,12 @@ default_brightness() {
 	shows "dim128 dim32 off *"
 	remove_overlay
 
-	describe "$(leds 0 0 "$ON $level linux,default-trigger = \"heartbeat\";")"
+	describe "$(leds 0 0 "$ON $level linux,default-trigger = \"heartbeat\";")
+		$(leds 1 1 "$ON $level linux,default-trigger = \"default-on\";")"
+	put 1 trigger heartbeat
 	sleep 2
 	watch_chip
 	sleep 2
-	like "$(history_of 0)" "*dim64 off dim64*"
+	like "$(history_of 0), $(history_of 1)" "*dim64 off dim64*, *on off on*"
 }
 test_default_brightness() { on_both_families default_brightness; }

@@ -572,3 +572,17 @@ test_refusals() {
 	check 0
 	says ok "base period: * the 6579 us in use"
 }
+
+# After an upgrade the old module may still be loaded, and debugfs may have changed.
+test_a_driver_of_another_release() {
+	plug pca9530
+	describe "$(leds 0 1)"
+	RAW=$DEBUG/leds-pca95xx/$DEVICE-check/raw
+	sed 's/^pin[0-9]* /&0 /' "$RAW" >/tmp/raw
+	mount -o bind /tmp/raw "$RAW"
+	trap 'umount "$RAW"' EXIT
+	watch_chip
+	check 1
+	says FAIL "the loaded driver is of another release*"
+	undisturbed 0 1
+}

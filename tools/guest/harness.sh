@@ -240,11 +240,13 @@ undisturbed() {
 
 # toggles PIN LIT ON OFF [DARK]: since watch_chip it has gone between LIT and DARK, which is
 # off, to within 3 ms. The test's own commands share the one core with the driver's worker, so
-# an edge may also be late by as long as the core has been busy since the edge before it.
+# an edge may also be late by as long as the core has been busy since the edge before it,
+# up to 20 ms.
 toggles() {
 	history -v pin="$1" -v lit="$2" -v on="$3" -v off="$4" -v dark="${5:-off}" '
 		$2 != pin { next }
 		$3 != lit && $3 != dark { print "pin", pin, "showed", $3; bad = 1 }
+		$4 > 20000 { $4 = 20000 }
 		edges++ {
 			error = $1 - last - 1000 * ($3 == dark ? on : off)
 			if (error > 3000 + $4 || -error > 3000 + busy) {

@@ -57,7 +57,7 @@ def run_shells(guest: Guest, scripts: dict[str, list[str]], after: str = "",
     and then some more commands. A case may have a prefix that ends in a colon.
     known matches a warning that is the kernel's own.
     """
-    body = "rmmod leds-pca95xx\n".join(
+    body = "rmmod leds-pca95xx || echo BUG: the driver stays loaded\n".join(
         f"(\n{text}\nrun_tests {' '.join(cases)}\n)\n"
         for text, cases in scripts.items())
     console = guest.boot(f". /harness.sh\n{body}{after}",

@@ -16,7 +16,7 @@ REQUIRED = 95
 
 # Unloading runs the module's exit, and the kernel keeps its counts.
 DUMP = """
-rmmod leds-pca95xx
+[ ! -e /sys/module/leds_pca95xx ] || rmmod leds-pca95xx
 for file in $(find /sys/kernel/debug/gcov -name '*.gcda'); do
     echo "@@ counts ${file#/sys/kernel/debug/gcov}"
     base64 <"$file"

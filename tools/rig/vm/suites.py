@@ -97,9 +97,9 @@ def kunit_results(case: str, group: dict[str, Any]) -> Iterator[Result]:
 
 
 def run_kunit(guest: Guest, module: str, after: str = "") -> list[Result]:
-    """Load a module of suites, and then run some more commands."""
-    guest.run(f"dmesg -c\nmodprobe -a leds-pca95xx {module}\n"
-              f"dmesg -c -r\n{after}")
+    """Load a module of suites, unload it all, and run some more commands."""
+    guest.run(f"dmesg -c\nmodprobe -a leds-pca95xx {module}\ndmesg -c -r\n"
+              f"rmmod $(grep -o '^[^ ]*pca95xx[^ ]*' /proc/modules)\n{after}")
     log = (guest.folder / "console.log").read_text()
     ktap = "\n".join(re.findall(r"^<\d>\[[ \d.]+\] (.*)", log, re.M))
     report = guest.folder / "kunit.json"

@@ -15,6 +15,9 @@ from rig.host import (BUILD, CACHE, ENV, JOBS, ROOT, Error, debian, digest,
 
 SUITES = {"6.1": "bookworm", "6.12": "trixie", "7.3": "trixie-backports"}
 
+# Guests spend over half their time in lockdep, and a call is slow in QEMU.
+INLINE_LOCKDEP = "CFLAGS_lockdep.o=-O3 -finline-limit=2000"
+
 
 @dataclass(frozen=True)
 class Arch:
@@ -121,7 +124,7 @@ class Kernel:
         tree = source(self.series)
         configs = [ROOT / f"tools/configs/{name}.config"
                    for name in self.configs]
-        key = digest(run(compiler, "--version"), *targets,
+        key = digest(run(compiler, "--version"), INLINE_LOCKDEP, *targets,
                      *(config.read_text() for config in configs))
         stamp = self.out / "built"
         with locked(self.out):
@@ -135,7 +138,8 @@ class Kernel:
                 *configs, cwd=self.out)
             run(*self.make("olddefconfig"))
             follow(f"Linux {self.name}",
-                   self.make(*(targets or (self.arch.image, "modules"))),
+                   self.make(INLINE_LOCKDEP,
+                             *(targets or (self.arch.image, "modules"))),
                    self.out / "build.log")
             stamp.write_text(key)
 

@@ -206,7 +206,7 @@ TWO_BLINKS = {range(4): (250, 750), range(4, 8): (100, 100)}
 # The first limit is one write of both generators and two selector registers.
 WORKLOADS = (
     SetUp("setup", "Set up two blinks on 8 LEDs", 8, 91, TWO_BLINKS, 75),
-    SetUp("worst", "  at the worst phase of the clock", 8, 102, TWO_BLINKS, 30),
+    SetUp("worst", "  at the clock's worst phase", 8, 102, TWO_BLINKS, 30),
     Trigger("heartbeat", "heartbeat, 10 s", 0, 2 * READ_BACK,
             "put trigger heartbeat 0", "led_heartbeat_function", (0, 255)),
     Trigger("breath", "pattern breathing, 10 s", 0, 2 * READ_BACK,

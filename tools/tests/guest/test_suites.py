@@ -20,6 +20,8 @@ ARM32 = "6.1", "6.12", "7.3"
 # The suite "patch" runs these with 64 bits, in User Mode Linux.
 PURE = [mark.enough("6.12"), mark.host_clock]
 KMEMLEAK = mark.boot("kmemleak=on")
+# Unbinding under a held line leaves Linux 6.1's gpiolib unfit for more.
+HOLDS_A_LINE = mark.alone
 CHECK = mark.files({
     "pca95xx-check": ROOT / "tools/pca95xx-check",
     "troubleshooting.rst":
@@ -40,10 +42,9 @@ MARKERS = {
               mark.known("WARNING: memory leak will occur if overlay")],
     "check-parts": [mark.extra, mark.enough("6.12"), CHECK],
     "check-restore": [mark.kernels(*ARM32), CHECK],
-    "buttons": [mark.enough(*ARM32)],
+    "buttons": [mark.enough(*ARM32), HOLDS_A_LINE],
     "faults": [mark.enough(*ARM32)],
-    # Its last case leaves Linux 6.1's gpiolib unfit for more.
-    "gpio": [mark.alone],
+    "gpio": [HOLDS_A_LINE],
     "handover": [mark.enough(*ARM32)],
     "kunit-chip": [mark.host_clock],
     "kunit-fault": [mark.enough("6.12"), KMEMLEAK],

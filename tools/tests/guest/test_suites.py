@@ -24,6 +24,7 @@ KMEMLEAK = mark.boot("kmemleak=on")
 HOLDS_A_LINE = mark.alone
 CHECK = mark.files({
     "pca95xx-check": ROOT / "tools/pca95xx-check",
+    "pca95xx-check.d": ROOT / "tools/pca95xx-check.d",
     "troubleshooting.rst":
         ROOT / "Documentation/leds/leds-pca95xx/troubleshooting.rst",
     "dkms.conf": ROOT / "dkms.conf",

@@ -7,6 +7,7 @@
 #include <linux/property.h>
 
 #include "board.h"
+#include "report.h"
 #include "timing.h"
 
 static unsigned long led_pins;
@@ -83,8 +84,8 @@ static int pca95xx_read_led_pins(struct pca95xx_board *board, struct i2c_client 
 
 	board->lines = true;
 	if (beyond)
-		dev_warn(&client->dev, "ignoring %*pbl in led_pins: the last pin is %u\n",
-			 PCA95XX_MAX_PINS, &beyond, part->pins - 1);
+		pca95xx_report(&client->dev, "ignoring %*pbl in led_pins: the last pin is %u",
+			       PCA95XX_MAX_PINS, &beyond, part->pins - 1);
 
 	for (unsigned int pin = 0; !ret && pins && pin < part->pins; pin++) {
 		struct pca95xx_node node = {
@@ -158,8 +159,8 @@ static int pca95xx_read_pdata(struct pca95xx_board *board, struct i2c_client *cl
 			fault = "its state is unknown";
 
 		if (fault) {
-			dev_warn(&client->dev, "skipping pin %u of the platform data: %s\n", pin,
-				 fault);
+			pca95xx_report(&client->dev, "skipping pin %u of the platform data: %s",
+				       pin, fault);
 			continue;
 		}
 
@@ -181,7 +182,7 @@ struct pca95xx_board *pca95xx_board_get(struct i2c_client *client,
 		return NULL;
 
 	if (dev_get_platdata(&client->dev) && !part->dimmer)
-		dev_warn(&client->dev, "ignoring the platform data: only dimmers take any\n");
+		pca95xx_report(&client->dev, "ignoring the platform data: only dimmers take any");
 
 	if (dev_get_platdata(&client->dev) && part->dimmer)
 		ret = pca95xx_read_pdata(board, client, part);

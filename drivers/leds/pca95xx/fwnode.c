@@ -9,6 +9,7 @@
 #include <uapi/linux/uleds.h>
 
 #include "board.h"
+#include "report.h"
 #include "timing.h"
 
 /* Values of "type". A dimmer's 2 is a beeper in the older form, and its GPIO is 3. */
@@ -41,7 +42,7 @@ static __printf(3, 4) int pca95xx_reject(struct pca95xx_parser *parser,
 
 	va_start(args, fmt);
 	vaf.va = &args;
-	dev_warn(&parser->client->dev, "skipping %pfw: %pV\n", fwnode, &vaf);
+	pca95xx_report(&parser->client->dev, "skipping %pfw: %pV", fwnode, &vaf);
 	va_end(args);
 
 	return -EINVAL;
@@ -50,7 +51,7 @@ static __printf(3, 4) int pca95xx_reject(struct pca95xx_parser *parser,
 static void pca95xx_ignore(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
 			   const char *name, const char *cause)
 {
-	dev_warn(&parser->client->dev, "ignoring %s of %pfw: %s\n", name, fwnode, cause);
+	pca95xx_report(&parser->client->dev, "ignoring %s of %pfw: %s", name, fwnode, cause);
 }
 
 /* A device tree would give the first cell of a longer property without complaint. */
@@ -382,7 +383,8 @@ u32 pca95xx_read_base_ns(struct device *dev, const struct pca95xx_part *part)
 		return nominal;
 
 	if (pca95xx_read_cell(dev_fwnode(dev), name, &us) || us < low || us > high) {
-		dev_warn(dev, "ignoring %s: it must be one cell, from %u to %u\n", name, low, high);
+		pca95xx_report(dev, "ignoring %s: it must be one cell, from %u to %u", name, low,
+			       high);
 		return nominal;
 	}
 

@@ -366,8 +366,8 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 			return ret;
 		}
 		if (ret) {
-			dev_warn(dev, "skipping %pfw: the LED core refused it, error %d\n",
-				 node->fwnode, ret);
+			pca95xx_report(dev, "skipping %pfw: the LED core refused it, error %d",
+				       node->fwnode, ret);
 			pca95xx_engine_unclaim(chip->engine, node->pins);
 			memset(led, 0, sizeof(*led));
 			continue;

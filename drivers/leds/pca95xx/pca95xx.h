@@ -5,6 +5,7 @@
 
 #include "board.h"
 #include "engine.h"
+#include "report.h"
 
 struct gpio_chip;
 struct pca95xx_irq;

@@ -473,6 +473,15 @@ void pca95xx_engine_start(struct pca95xx_engine *engine)
 	pca95xx_work(&engine->work);
 }
 
+/* Wait for the attempt to write the requests so far. Returns 0 if the chip has them. */
+int pca95xx_engine_flush(struct pca95xx_engine *engine)
+{
+	flush_work(&engine->work);
+
+	guard(mutex)(&engine->bus_lock);
+	return engine->running && !engine->backoff_ms ? 0 : -EIO;
+}
+
 static int pca95xx_rest(struct pca95xx_engine *engine, unsigned long retained)
 {
 	struct pca95xx_wishes wishes;

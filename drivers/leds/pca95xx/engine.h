@@ -36,6 +36,7 @@ void pca95xx_engine_claim(struct pca95xx_engine *engine, unsigned long pins,
 			  unsigned long inverted, u8 max_level);
 void pca95xx_engine_unclaim(struct pca95xx_engine *engine, unsigned long pins);
 void pca95xx_engine_start(struct pca95xx_engine *engine);
+int pca95xx_engine_flush(struct pca95xx_engine *engine);
 void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained);
 void pca95xx_engine_resume(struct pca95xx_engine *engine);
 int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsigned long high,

@@ -13,7 +13,7 @@ BINDINGS=Documentation/devicetree/bindings/leds
 BINDING=$BINDINGS/nxp,pca95xx.yaml
 OLD_BINDINGS="leds-pca955x.txt nxp,pca953x.yaml nxp,pca955x.yaml"
 MANUAL=Documentation/leds/leds-pca95xx
-PAGES="usage devicetree switching faults troubleshooting"
+PAGES="usage sharing devicetree switching faults troubleshooting"
 EDITED="MAINTAINERS drivers/leds/Kconfig drivers/leds/Makefile Documentation/leds/index.rst"
 
 die() {

@@ -8,7 +8,7 @@ from rig.vm.kernel import DEFAULT, TESTED, named
 
 
 def pytest_addoption(parser):
-    parser.addoption("--kernel", default=DEFAULT.name, help='one, or "all"')
+    parser.addoption("--kernel", default=DEFAULT.key, help='one, or "all"')
     parser.addoption("--test", default="", help="SUITE or SUITE:CASE")
     parser.addoption("--gcov", action="store_true",
                      help="have the guest suites print the driver's counts")
@@ -92,7 +92,7 @@ def pytest_collection_modifyitems(config, items):
 
 def pytest_report_collectionfinish(items):
     """make test builds these first."""
-    return sorted({f"needs Linux {kernel_of(item).name}" for item in items
+    return sorted({f"needs Linux {kernel_of(item).key}" for item in items
                    if "kernel" in item.fixturenames})
 
 

@@ -28,7 +28,7 @@ class Driver:
         return f"[{self.module.replace('-', '_')}]"
 
 
-IN_TREE = Driver(f"Linux {KERNEL.name}", "leds-pca955x")
+IN_TREE = Driver(f"Linux {KERNEL.series}", "leds-pca955x")
 OURS = Driver("leds-pca95xx", "leds-pca95xx")
 DRIVERS = IN_TREE, OURS
 

@@ -42,7 +42,7 @@ def pytest(*args: str) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser()
-    parser.add_argument("--kernel", default=DEFAULT.name)
+    parser.add_argument("--kernel", default=DEFAULT.key)
     parser.add_argument("--test", default="")
     args = parser.parse_args()
     sys.exit(pytest(f"--kernel={args.kernel}", f"--test={args.test}"))

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The one way to boot an emulated board, for the demo, tests and benchmark."""
 
+import os
 import re
 import subprocess
 import threading
@@ -19,6 +20,9 @@ SPLAT = re.compile(r"WARNING:|BUG:|UBSAN:|ODEBUG:|Internal error:|"
                    r"Kernel panic|blocked for more than|detected stall|"
                    r"ERROR: memory leak|"
                    r"trying to register non-static key|suspected memory leak")
+
+# The kernel's last words. Not every kernel then gets QEMU's Pi to stop.
+OFF = re.compile("reboot: (Restarting system|Power down|System halted)")
 
 ICOUNT_SHIFT = 1
 NS_PER_INSTRUCTION = 1 << ICOUNT_SHIFT
@@ -124,8 +128,7 @@ class Guest:
                     out.write(line)
                     if on_line:
                         on_line(line.rstrip("\n"))
-                    # Linux 7.3 says this, but fails to restart QEMU's Pi.
-                    if "reboot: Restarting system" in line:
+                    if OFF.search(line):
                         break
                 if watchdog.finished.is_set():
                     out.write(f"\nQEMU was killed; it had {timeout:.0f} s\n")
@@ -149,7 +152,14 @@ class Guest:
 
     def interact(self, script: str) -> None:
         """Run a script with the user's terminal as the console."""
-        subprocess.run(self.command(script) + ["-serial", "mon:stdio"])
+        with subprocess.Popen(self.command(script) + ["-serial", "mon:stdio"],
+                              stdout=subprocess.PIPE, bufsize=0) as qemu:
+            tail = ""
+            while qemu.stdout and (data := qemu.stdout.read(4096)):
+                os.write(1, data)
+                tail = tail[-80:] + data.decode(errors="replace")
+                if OFF.search(tail):
+                    qemu.terminate()
 
 
 def excerpt(console: str) -> str:

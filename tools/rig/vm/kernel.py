@@ -57,6 +57,11 @@ def source(series: str) -> Path:
     return tree
 
 
+def version(tree: Path) -> str:
+    return ".".join(re.findall(r"^(?:VERSION|PATCHLEVEL) = (\d+)",
+                               (tree / "Makefile").read_text(), re.M))
+
+
 def check_paths() -> None:
     for name, path in ("PCA95XX_BUILD", BUILD), ("PCA95XX_CACHE", CACHE):
         if found := re.search(r"[\s:%]", str(path)):
@@ -90,10 +95,19 @@ def follow(title: str, command: list[str], log: Path) -> None:
 
 @dataclass(frozen=True)
 class Kernel:
-    name: str
+    """key is what KERNEL= and the tests' markers call it."""
+
+    key: str
     series: str
     arch: Arch
     configs: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        """The key, with the version that KSRC really holds."""
+        if not os.environ.get("KSRC"):
+            return self.key
+        return self.key.replace(self.series, version(source(self.series)))
 
     @property
     def out(self) -> Path:
@@ -179,7 +193,7 @@ class Kernel:
         return folder
 
 
-KERNELS = {kernel.name: kernel for kernel in (
+KERNELS = {kernel.key: kernel for kernel in (
     Kernel("6.12", "6.12", ARM, ("common", "arm", "bmc", "udev")),
     Kernel("6.1", "6.1", ARM, ("common", "arm")),
     Kernel("7.3", "7.3", ARM, ("common", "arm")),

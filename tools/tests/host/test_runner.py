@@ -35,13 +35,13 @@ def test_broken(no_such_fixture): pass
 """
 
 
-def run_pytest(folder, text, *args):
+def run_pytest(folder, text, *args, **env):
     for name in "conftest.py", "pytest.ini":
         shutil.copy(ROOT / "tools/tests" / name, folder)
     (folder / "test_sample.py").write_text(text)
     return subprocess.run(
         [sys.executable, "-Bm", "pytest", *args], cwd=folder, text=True,
-        env=ENV | {"PYTHONPATH": str(ROOT / "tools")},
+        env=ENV | {"PYTHONPATH": str(ROOT / "tools")} | env,
         stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
 
 
@@ -52,6 +52,15 @@ def test_choice(tmp_path, args, count):
     done = run_pytest(tmp_path, SAMPLE, *args.split())
     assert done.stdout.splitlines()[-1] == f"{count} passed, 0 failed"
     assert done.returncode == 0
+
+
+def test_a_users_tree_gives_its_version(tmp_path):
+    linux = tmp_path / "linux"
+    (linux / "scripts/kconfig").mkdir(parents=True)
+    (linux / "Makefile").write_text("VERSION = 6\nPATCHLEVEL = 18\n")
+    done = run_pytest(tmp_path, SAMPLE.replace('"6.1", "7.3"', '"6.12"'),
+                      "--collect-only", KSRC=str(linux))
+    assert "test_two[6.18]" in done.stdout, done.stdout
 
 
 def test_a_skip_is_a_failure(tmp_path):

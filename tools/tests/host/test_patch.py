@@ -108,9 +108,9 @@ def test_checkpatch(series, tmp_path):
         cwd=source(series), env=ENV, text=True, stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT).stdout
 
-    # integration.rst explains these.
-    excused = "0001.*DT binding documents should be licensed|.* lines checked$"
+    excused = " lines checked$"
     if series == "6.12":
+        # integration.rst explains this.
         excused += "|0001.*DT_SPLIT_BINDING_PATCH"
     rest = [line for line in said.splitlines() if not re.search(excused, line)]
     assert not rest, "\n".join(rest)

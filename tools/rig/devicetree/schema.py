@@ -56,6 +56,10 @@ MISTAKES = (
      "False schema"),
     ("pca9532", multi(pin("color = <1>; max-brightness = <9>;")),
      "'max-brightness' .*(not match|unexpected)"),
+    ("pca9532", multi(pin("color = <1>; nxp,no-dimming;")),
+     "'nxp,no-dimming' .*(not match|unexpected)"),
+    ("pca9532", pin("nxp,blink-in-step;"), "'nxp,blink-in-step' was unexp"),
+    ("pca9532", "nxp,default-delay-on-ms = <9>;", "nxp,default-delay-on-ms"),
     *(("pca9532", node, "False schema")
       for name in ("flash-max-microamp", "flash-max-timeout-us", "led-sources",
                    "led-max-microamp", "default-intensity")
@@ -97,7 +101,9 @@ def merged(name: str, folder: Path) -> Path:
     lines = [p for p in known if re.fullmatch(r"gpio\d*[13579]", p)]
     rgb = [p for p in known if p.startswith("rgb") and int(p[3:]) % 3 == 0]
     named = ["label0=first", "trigger0=heartbeat", "base_period_us=13157",
-             "invert0", "on0", "max0=99", "keep", "retain", "key1=28"]
+             "invert0", "on0", "max0=99", "keep", "retain", "key1=28",
+             "in_step", "exact_labels", "nodim0", "level0=9", "delay_on0=100",
+             "delay_off0=900"]
     reset = ["reset_gpio=17"] if "reset_gpio" in known else []
     for words in ([name], [name, "i2c0", *lines, *named, *reset],
                   [name, "i2c2", *rgb, *named]):

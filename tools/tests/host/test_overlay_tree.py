@@ -17,10 +17,14 @@ LED_PARAMETERS = {
                         "retain-state-shutdown": b""},
     "keep{0},max{0}=99": {"default-state": string("keep"),
                           "max-brightness": cells(99)},
+    "nodim{0},delay_on{0}=70,delay_off{0}=70000": {
+        "nxp,no-dimming": b"", "nxp,default-delay-on-ms": cells(70),
+        "nxp,default-delay-off-ms": cells(70000)},
 }
 # One part of each size. Its twin's overlay is the same but for the name.
 DIMMERS = {name: part for name, part in PARTS.items() if "pca953" in name}
 INVERTED = {"active-high": b""}
+AT_LEVEL_7 = {"default-state": string("on"), "default-brightness": cells(7)}
 
 
 def under(path, props):
@@ -50,11 +54,11 @@ def test_names_of_parameters():
     for name, (pins, _, reset) in PARTS.items():
         assert set(pi_overlays.parameters(name)) == {
             "addr", "base_period_us", *["reset_gpio"] * reset,
-            "keep", "retain",
+            "keep", "retain", "in_step", "exact_labels",
             *(bus.split("=")[0] for bus in BUSES),
             *(f"{kind}{pin}" for pin in range(pins) for kind in (
                 "gpio", "label", "trigger", "invert", "on", "keep", "retain",
-                "max", "key")),
+                "max", "key", "nodim", "level", "delay_on", "delay_off")),
             *(f"rgb{pin}" for pin in range(pins - 2))}, name
 
 
@@ -87,7 +91,8 @@ def test_pin_parameters():
                 "linux,default-trigger": string("timer")}))
             for parameters, props in LED_PARAMETERS.items():
                 changes(name, parameters.format(pin), under(node, props))
-            changes(name, f"invert{pin}", under(node, INVERTED))
+            changes(name, f"invert{pin},level{pin}=7",
+                    under(node, INVERTED | AT_LEVEL_7))
 
 
 def test_rgb():
@@ -110,7 +115,7 @@ def test_rgb():
 
 
 def test_rgb_with_pin_parameters():
-    """Any of its pins speaks for the whole LED, but each is inverted alone."""
+    """Any of its pins speaks for the whole LED, but for these two."""
     for name in "pca9533", "pca9531", "pca9532":
         pins = PARTS[name][0]
         for start in range(min(3, pins - 2)):
@@ -119,11 +124,12 @@ def test_rgb_with_pin_parameters():
             for pin in range(pins):
                 given = [each.format(pin) for each in LED_PARAMETERS]
                 plain = f"{chip(name)}/led@{pin:x}"
-                inverted, multi = under(plain, INVERTED), plain
+                own, multi = under(plain, INVERTED | AT_LEVEL_7), plain
                 if (first := pin - (pin - start) % 3) in firsts:
                     multi = f"{chip(name)}/multi-led@{first:x}"
-                    inverted |= under(f"{multi}/led@{pin:x}", INVERTED)
-                changes(name, f"invert{pin}", inverted, rgb)
+                    own |= under(f"{multi}/led@{pin:x}",
+                                 INVERTED | {"default-intensity": cells(7)})
+                changes(name, f"invert{pin},level{pin}=7", own, rgb)
                 for parameter, props in zip(given, LED_PARAMETERS.values()):
                     changes(name, parameter,
                             under(plain, props) | under(multi, props), rgb)
@@ -147,6 +153,15 @@ def test_exceptions_to_the_whole_chip():
     for line, state in (("on1,keep", string("on")), ("keep,keep2=off", None)):
         assert tree(f"pca9553,rgb0,{line}").get(
             f"{chip('pca9553')}/multi-led@0:default-state") == state
+
+
+def test_level_prevails_over_keep():
+    led = f"{chip('pca9553')}/led@1"
+    for level in 0, 64:
+        expected = tree("pca9553,keep,on1") | {
+            f"{led}:default-brightness": cells(level)}
+        for line in "keep,level1={}", "level1={},keep", "on1,level1={},keep":
+            assert tree(f"pca9553,{line.format(level)}") == expected
 
 
 def test_buttons():
@@ -174,7 +189,8 @@ def test_rgb_prevails_over_buttons():
 
 def test_switching_off():
     changes("pca9552", "gpio3,rgb4,gpio3=off,rgb4=0,gpio5=no", {})
-    for parameter in "invert5", "on5", "keep5", "retain5", "keep", "retain":
+    for parameter in ("invert5", "on5", "keep5", "retain5", "keep", "retain",
+                      "nodim5", "in_step", "exact_labels"):
         changes("pca9552", f"{parameter},{parameter}=off", {}, "rgb4,")
     props = tree("pca9552,gpio3,key3=28,key4=28,key3=off,key4=off")
     assert not buttons_in(props)
@@ -186,6 +202,8 @@ def test_chip_parameters():
     for name, (_, _, reset) in PARTS.items():
         changes(name, "base_period_us=13000",
                 {f"{chip(name)}:nxp,base-period-us": cells(13000)})
+        changes(name, "in_step", {f"{chip(name)}:nxp,blink-in-step": b""})
+        changes(name, "exact_labels", {f"{chip(name)}:nxp,exact-labels": b""})
         assert tree(f"{name},addr=0x63") == {
             key.replace(chip(name), "/i2c-1/led-controller@63"): value
             for key, value in tree(name).items()

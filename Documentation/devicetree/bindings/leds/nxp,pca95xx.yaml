@@ -57,6 +57,18 @@ properties:
       datasheet's. The oscillator is untrimmed, and the PCA9550 of 2003 has a
       period of 26316 us.
 
+  nxp,blink-in-step:
+    description:
+      The LEDs must blink in step with those of other chips that have this
+      property. The chips' oscillators drift apart, so the host times the blinks.
+    type: boolean
+
+  nxp,exact-labels:
+    description:
+      An LED's name is its label as written. Otherwise a blinker's LEDs get
+      "pca955x:" in front of theirs.
+    type: boolean
+
   nxp,psc:
     description: Prescalers of a dimmer's generators. It has no effect.
     $ref: /schemas/types.yaml#/definitions/uint8-array
@@ -219,6 +231,22 @@ $defs:
       retain-state-suspended:
         description: The LED stays as it is while the system is suspended.
         type: boolean
+
+      nxp,no-dimming:
+        description:
+          The load, such as a fault LED or a relay, is not dimmed with the rest
+          of the panel.
+        type: boolean
+
+      nxp,default-delay-on-ms:
+        description:
+          The lit time of the blink if linux,default-trigger is timer. A blink
+          that default-state keeps has its own.
+        default: 500
+
+      nxp,default-delay-off-ms:
+        description: The dark time of that blink.
+        default: 500
 
       # The chips set no current and have no flash, and reg names the pin.
       flash-max-microamp: false
@@ -398,6 +426,7 @@ examples:
                 default-state = "keep";
                 retain-state-shutdown;
                 retain-state-suspended;
+                nxp,no-dimming;
             };
 
             led@2 {

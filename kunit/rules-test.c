@@ -233,6 +233,30 @@ static void the_floor_is_foreseen(struct kunit *test)
 	KUNIT_EXPECT_LE(test, j->writes, 204);
 }
 
+/* There is no later plan to wait for. The two fastest blinks go on, and the third is lit. */
+static void at_rest_blinks_take_the_freed_generators(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+	struct pca95xx_image image;
+
+	light(j, 0, 10);
+	light(j, 1, 20);
+	blink(j, 2, 750, 750);
+	blink(j, 3, 500, 500);
+	blink(j, 4, 250, 250);
+	judge_wait(j, 100);
+
+	image = image_of(&j->chip);
+	pca95xx_wish_rest(&j->wishes, GENMASK(4, 2));
+	pca95xx_plan_update(&j->plan, &j->wishes, &image, j->now);
+	memcpy(j->chip.reg + j->chip.model->psc0, j->plan.target.image.reg, sizeof(image));
+
+	KUNIT_EXPECT_EQ(test, sim_chip_shape(&j->chip, 0).lit, 0);
+	KUNIT_EXPECT_EQ(test, sim_chip_shape(&j->chip, 2).lit, 256);
+	KUNIT_EXPECT_EQ(test, sim_chip_shape(&j->chip, 3).ticks, j->chip.model->hz);
+	KUNIT_EXPECT_EQ(test, sim_chip_shape(&j->chip, 4).ticks, j->chip.model->hz / 2);
+}
+
 static struct kunit_case rules_cases[] = {
 	KUNIT_CASE_PARAM(fewest_bytes, family_gen_params),
 	KUNIT_CASE_PARAM(edges_share_a_write, family_gen_params),
@@ -246,6 +270,7 @@ static struct kunit_case rules_cases[] = {
 	KUNIT_CASE_PARAM(three_channels_meet, family_gen_params),
 	KUNIT_CASE_PARAM(an_unchanged_channel_moves_with_the_others, family_gen_params),
 	KUNIT_CASE_PARAM(the_floor_is_foreseen, family_gen_params),
+	KUNIT_CASE_PARAM(at_rest_blinks_take_the_freed_generators, family_gen_params),
 	{ }
 };
 

@@ -352,7 +352,7 @@ static void pca95xx_plan(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 
 	pca95xx_keep_gens(&draft);
 	pca95xx_place_fixed(&draft);
-	pca95xx_place_new_blinks(&draft, changed);
+	pca95xx_place_new_blinks(&draft, wishes->resting ? wishes->leds : changed);
 	pca95xx_place_waiting_blinks(&draft, plan, now);
 
 	/* A blink's wave is above every limit, as its peaks are. */

@@ -180,3 +180,4 @@ void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained)
 	pca95xx_wish_steady(wishes, wishes->leds & ~retained, 0);
 	wishes->resting = true;
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_rest);

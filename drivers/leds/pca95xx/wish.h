@@ -32,7 +32,7 @@ struct pca95xx_wish {
  * @capped: the pins of LEDs with a limit
  * @inverted: the pins whose LED is dark while they sink
  * @changed: the pins whose wish is new since the last plan
- * @resting: there will be no further plan, so emulated blinks are left lit
+ * @resting: there will be no further plan, so a blink that gets no generator is left lit
  */
 struct pca95xx_wishes {
 	const struct pca95xx_part *part;

@@ -96,8 +96,10 @@ class Loader:
                        for place, label in self.labels.items()}
 
     def switch_fragments(self, switches: str, value: str) -> None:
+        """Until May 2026, the value had to be a number even if unused."""
+        on = number(value)
         for sign, index in re.findall(r"([-+=])(\d+)", switches):
-            active = sign == "+" or sign == "=" and number(value)
+            active = sign == "+" or sign == "=" and on
             body, = self.root.ensure(f"fragment@{index}").children
             self.rename(body, "__overlay__" if active else "__dormant__")
 
@@ -129,8 +131,9 @@ class Loader:
             node.props[prop] = b""
 
     def set_text(self, node: blobs.Node, prop: str, value: str) -> None:
+        value = value.replace(r"\054", ",")
         if "\\" in value:
-            raise Error("escapes are not supported")
+            raise Error(r"the only escape that is supported is \054")
         if prop == "name":
             self.rename(node, value)
         else:
@@ -166,6 +169,9 @@ class Loader:
             body = fragment.child("__overlay__")
             target = self.by_phandle.get(
                 blobs.cell(fragment.props.get("target", b"")))
+            if body:
+                # The Pi's loader never gives it to the target.
+                body.props.pop("phandle", None)
             if body and target:
                 target.merge(body)
                 fragment.children = [blobs.Node("__dormant__")]

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from rig.devicetree import pi_overlays
 from rig.devicetree.blobs import text
-from rig.host import Error
+from rig.host import Error, run
 from rig.vm.kernel import source
 
-from .pi import BUSES, OKAY, PARTS, buttons_in, chips_in, nodes_with, tree
+from .pi import (BUSES, OKAY, PARTS, buttons_in, chips_in, compiled,
+                 nodes_with, tree)
 
 OLDER = Path(__file__).parent / "pi/older.dts"
 ON_THE_SOC = "/soc/i2c@7e804000"
@@ -26,6 +28,12 @@ def check_downstream(part, *parameters):
     bus, muxed = BUSES[parameters[-1]]
     check_bus(tree(",".join([part, *parameters]), build="downstream"),
               part, f"/{bus}", ["/controller", "/mux"] * muxed)
+
+
+def pi_5(kernel):
+    linux = source(kernel.series)
+    model, = (linux / "arch/arm64/boot/dts").rglob("bcm2712-rpi-5-b.dts")
+    return model, linux
 
 
 @pytest.mark.enough("6.1", "6.12", "7.3")
@@ -49,8 +57,7 @@ def test_mainline(kernel):
 @pytest.mark.kernels("7.3")
 def test_mainline_pi_5(kernel):
     """Linux 6.12's tree has nothing of the header at all."""
-    linux = source(kernel.series)
-    model, = (linux / "arch/arm64/boot/dts").rglob("bcm2712-rpi-5-b.dts")
+    model, linux = pi_5(kernel)
     for parameter, label, groups in (
             ("gpio1", "rp1_i2c1", "i2c1_0"), ("i2c0", "rp1_i2c0", "i2c0_0"),
             ("i2c0,i2c1", "rp1_i2c1", "i2c1_0"),
@@ -67,6 +74,34 @@ def test_mainline_pi_5(kernel):
         assert f"{bus}:pinctrl-0" in props
         assert [text(props[key]) for key in props.keys() - before.keys()
                 if key.endswith(":groups")] == [groups] * bool(groups)
+
+
+@pytest.mark.kernels("7.3")
+def test_a_path_leaves_the_pins_of_mainline_pi_5_alone(kernel):
+    model, linux = pi_5(kernel)
+    bus = text(tree(base=model, linux=linux)["/__symbols__:rp1_i2c3"])
+    path = "i2c-path=" + bus.replace(",", r"\054")
+    for earlier in ([], ["pca9550"], ["pca9550,i2c0"],
+                    [f"pca9550,{path},i2c1"]):
+        before, after = (
+            tree(*earlier, *more, base=model, linux=linux, build="rp1")
+            for more in ([], [f"pca9551,i2c0,{path}"]))
+        assert chips_in(after, "pca9551") == {f"{bus}/led-controller@60"}
+        assert {key for key, _ in before.items() ^ after.items()
+                if "unused" not in key and not key.startswith(bus)} == set()
+
+
+@pytest.mark.kernels("7.3")
+def test_mainline_pi_5_with_fdtoverlay_alone(kernel, tmp_path):
+    """As under U-Boot. It must not renumber the GPIO controller."""
+    model, linux = pi_5(kernel)
+    base, merged = tmp_path / "base.dtb", tmp_path / "merged.dtb"
+    base.write_bytes(compiled(model, linux))
+    run("fdtoverlay", "-i", base, "-o", merged,
+        pi_overlays.build_all() / "rp1/pca9550.dtbo")
+    gpio = text(tree(base=model, linux=linux)["/__symbols__:rp1_gpio"])
+    assert (run("fdtget", merged, gpio, "phandle")
+            == run("fdtget", base, gpio, "phandle"))
 
 
 def test_older_raspberry_pi_os():

@@ -242,6 +242,7 @@ def test_mistakes():
         "pca9552,max0=half": "not a 32-bit number",
         "pca9550,invert2": "no such parameter",
         "pca9552,gpio0=maybe": '"on" or "off"',
+        "pca9552,i2c0=/i2c-4": "not a 32-bit number",
         "pca9552,i2c-path=/nowhere": "FDT_ERR_NOTFOUND",
     }.items():
         try:

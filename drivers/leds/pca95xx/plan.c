@@ -66,6 +66,7 @@ static void pca95xx_want(struct pca95xx_draft *draft, unsigned int pin, u16 leve
 	u32 wave = pca95xx_is_dim(level) ? level : 0;
 
 	if (level == PCA95XX_ON && wishes->pin[pin].blink.wave &&
+	    !(pca95xx_in_step(wishes) & BIT(pin)) &&
 	    pca95xx_can_offload(wishes, wishes->channels[pin]))
 		wave = wishes->pin[pin].blink.wave;
 
@@ -287,6 +288,20 @@ static void pca95xx_place_waiting_blinks(struct pca95xx_draft *draft, struct pca
 	memcpy(plan->moves, moves, sizeof(moves));
 }
 
+/* Pins cannot change places between the generators unseen, but the waves can. */
+static void pca95xx_untangle(struct pca95xx_draft *draft)
+{
+	unsigned long on0 = pca95xx_gen_pins(draft, 0), on1 = pca95xx_gen_pins(draft, 1);
+	u32 wave0 = draft->wave[0], wave1 = draft->wave[1];
+	unsigned long to0 = pca95xx_wanted_by(draft, wave0), to1 = pca95xx_wanted_by(draft, wave1);
+
+	if (on0 & to1 && on1 & to0 && !(on0 & to0 && on1 & to1)) {
+		swap(draft->role[0], draft->role[1]);
+		pca95xx_take_gen(draft, 0, wave1, draft->role[0]);
+		pca95xx_take_gen(draft, 1, wave0, draft->role[1]);
+	}
+}
+
 /* The wave for a pin, as the pin has it. */
 static u32 pca95xx_wave_now(const struct pca95xx_draft *draft, struct pca95xx_plan *plan,
 			    unsigned int pin, u64 now)
@@ -294,7 +309,9 @@ static u32 pca95xx_wave_now(const struct pca95xx_draft *draft, struct pca95xx_pl
 	const struct pca95xx_wishes *wishes = draft->wishes;
 	const struct pca95xx_wish *wish = &wishes->pin[pin];
 	u32 level = plan->levels.given[pin];
+	struct pca95xx_timing asked;
 	u64 next_edge;
+	bool lit;
 
 	if (!wish->blink.on_ms || level == PCA95XX_OFF)
 		return pca95xx_polarize(wishes, pin, level);
@@ -302,8 +319,16 @@ static u32 pca95xx_wave_now(const struct pca95xx_draft *draft, struct pca95xx_pl
 	if (level == PCA95XX_ON && pca95xx_find_gen(draft, draft->want[pin]) >= 0)
 		return draft->want[pin];
 
-	if (!pca95xx_emulated_lit(wishes->base_ns, &wish->blink, wish->epoch, now, &next_edge) &&
-	    !wishes->resting)
+	/* In step, the edges depend on nothing that could differ between chips. */
+	if (pca95xx_in_step(wishes)) {
+		asked = pca95xx_wish_timing(wishes, pin);
+		lit = pca95xx_emulated_lit(0, &asked, 0, now, &next_edge);
+	} else {
+		lit = pca95xx_emulated_lit(wishes->base_ns, &wish->blink, wish->epoch, now,
+					   &next_edge);
+	}
+
+	if (!lit && !wishes->resting)
 		level = PCA95XX_OFF;
 	plan->emulated |= BIT(pin);
 	plan->deadline = min(plan->deadline, next_edge);
@@ -329,6 +354,31 @@ static void pca95xx_connect_pin(struct pca95xx_draft *draft, unsigned int pin, u
 	pca95xx_set_source(part, &draft->image, pin, source);
 }
 
+/*
+ * The pins that would be too bright if they stayed on their generators. When
+ * the whole panel changes, that goes for any light beyond what an LED is to get.
+ */
+static unsigned long pca95xx_at_risk(const struct pca95xx_draft *draft,
+				     const struct pca95xx_plan *plan)
+{
+	const struct pca95xx_wishes *wishes = draft->wishes;
+	bool whole = plan->target.changed & PCA95XX_WHOLE_PANEL;
+	unsigned long pins = whole ? wishes->leds : plan->target.capped;
+	unsigned int pin;
+
+	/* A blink's wave is above every limit, as its peaks are. */
+	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
+		u32 wave = pca95xx_pin_wave(wishes->part, &draft->image, pin);
+		u16 limit = whole ? plan->levels.given[pin] : pca95xx_night_limit(wishes, pin);
+
+		if (pca95xx_polarize(wishes, pin, wave) <= limit)
+			pins &= ~BIT(pin);
+	}
+
+	return pins;
+}
+
+/* The levels have been decided, and so has their deadline. */
 static void pca95xx_plan(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
 			 const struct pca95xx_image *shadow, unsigned long changed, u64 now)
 {
@@ -338,12 +388,10 @@ static void pca95xx_plan(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 
 	*target = (struct pca95xx_target){
 		.changed = changed,
-		.capped = wishes->capped,
+		.capped = wishes->capped | pca95xx_dimmed(wishes),
 		.inverted = wishes->inverted,
 	};
 	plan->emulated = 0;
-	plan->deadline = pca95xx_levels_update(&plan->levels, wishes, pca95xx_count_slots(wishes),
-					       now);
 
 	for (pin = 0; pin < wishes->part->pins; pin++) {
 		pca95xx_want(&draft, pin, plan->levels.given[pin]);
@@ -352,16 +400,11 @@ static void pca95xx_plan(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 
 	pca95xx_keep_gens(&draft);
 	pca95xx_place_fixed(&draft);
-	pca95xx_place_new_blinks(&draft, wishes->resting ? wishes->leds : changed);
+	pca95xx_place_new_blinks(&draft, changed & PCA95XX_WHOLE_PANEL ? wishes->leds : changed);
 	pca95xx_place_waiting_blinks(&draft, plan, now);
-
-	/* A blink's wave is above every limit, as its peaks are. */
-	for_each_set_bit(pin, &wishes->capped, PCA95XX_MAX_PINS) {
-		u32 wave = pca95xx_pin_wave(wishes->part, &draft.image, pin);
-
-		if (pca95xx_polarize(wishes, pin, wave) > wishes->pin[pin].limit)
-			target->at_risk |= BIT(pin);
-	}
+	if (changed & PCA95XX_WHOLE_PANEL)
+		pca95xx_untangle(&draft);
+	target->at_risk = pca95xx_at_risk(&draft, plan);
 
 	for (pin = 0; pin < wishes->part->pins; pin++)
 		pca95xx_connect_pin(&draft, pin, pca95xx_wave_now(&draft, plan, pin, now));
@@ -373,6 +416,8 @@ static void pca95xx_plan(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
 			 const struct pca95xx_image *shadow, u64 now)
 {
+	plan->deadline = pca95xx_night_update(&plan->night, &plan->levels, wishes,
+					      pca95xx_count_slots(wishes), now);
 	pca95xx_plan(plan, wishes, shadow, wishes->changed, now);
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_update);
@@ -390,7 +435,7 @@ struct pca95xx_target pca95xx_plan_aside(const struct pca95xx_plan *plan,
 }
 
 /*
- * The pins that will be emulated once things have settled, if no wish changes.
+ * The pins that will be emulated by day once things have settled, if no wish changes.
  * History decides which dim levels get a generator, but not how many do.
  */
 unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes,
@@ -398,6 +443,7 @@ unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes,
 {
 	struct pca95xx_plan future = {};
 
+	pca95xx_levels_update(&future.levels, wishes, pca95xx_count_slots(wishes), now);
 	pca95xx_plan(&future, wishes, shadow, wishes->changed, now);
 	pca95xx_plan(&future, wishes, &future.target.image, 0, now + PCA95XX_SETTLE_NS);
 

@@ -3,7 +3,7 @@
 #ifndef PCA95XX_PLAN_H
 #define PCA95XX_PLAN_H
 
-#include "levels.h"
+#include "night.h"
 #include "order.h"
 
 /**
@@ -25,6 +25,7 @@ struct pca95xx_move {
  * @deadline: when the next one is needed, or PCA95XX_NEVER
  * @moves: the blinks that wait
  * @levels: the dim levels
+ * @night: what night mode has put aside
  */
 struct pca95xx_plan {
 	struct pca95xx_target target;
@@ -32,6 +33,7 @@ struct pca95xx_plan {
 	u64 deadline;
 	struct pca95xx_move moves[PCA95XX_GENS];
 	struct pca95xx_levels levels;
+	struct pca95xx_night night;
 };
 
 void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,

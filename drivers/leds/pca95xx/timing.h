@@ -14,9 +14,9 @@
 
 /**
  * struct pca95xx_timing - a blink, or all zeroes for a steady light
- * @on_ms: the lit time, rounded if there is a @wave
- * @off_ms: the dark time, likewise
- * @wave: the generator setting that gives these times, or 0 if none does
+ * @on_ms: the lit time
+ * @off_ms: the dark time
+ * @wave: a generator setting that is near enough, and whose times then count; or 0
  */
 struct pca95xx_timing {
 	u32 on_ms;

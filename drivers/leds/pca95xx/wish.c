@@ -11,7 +11,18 @@ static const struct pca95xx_timing pca95xx_steady;
 
 static bool pca95xx_same_timing(const struct pca95xx_timing *a, const struct pca95xx_timing *b)
 {
-	return a->on_ms == b->on_ms && a->off_ms == b->off_ms && a->wave == b->wave;
+	return a->wave == b->wave && (a->wave || (a->on_ms == b->on_ms && a->off_ms == b->off_ms));
+}
+
+/* The timing that a pin is to show, if the floor of emulation allows. */
+struct pca95xx_timing pca95xx_wish_timing(const struct pca95xx_wishes *wishes, unsigned int pin)
+{
+	struct pca95xx_timing blink = wishes->pin[pin].blink;
+
+	if (pca95xx_in_step(wishes) & BIT(pin))
+		blink.wave = 0;
+
+	return blink.wave ? pca95xx_wave_timing(wishes->base_ns, blink.wave) : blink;
 }
 
 static void pca95xx_make_newest(struct pca95xx_wishes *wishes, unsigned long pins)
@@ -75,7 +86,9 @@ void pca95xx_wish_unclaim(struct pca95xx_wishes *wishes, unsigned long pins,
 void pca95xx_wish_init(struct pca95xx_wishes *wishes, const struct pca95xx_part *part,
 		       u32 base_ns, const struct pca95xx_image *image)
 {
-	*wishes = (struct pca95xx_wishes){ .part = part, .base_ns = base_ns };
+	*wishes = (struct pca95xx_wishes){
+		.part = part, .base_ns = base_ns, .panel.percent = PCA95XX_DAY,
+	};
 
 	pca95xx_wish_unclaim(wishes, pca95xx_all_pins(part), image);
 	for (unsigned int pin = 0; pin < part->pins; pin++)
@@ -146,9 +159,10 @@ void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_re
 	bool new_level = false;
 	unsigned int pin;
 
-	if (request->blink && !pca95xx_same_timing(request->blink, &lead.blink)) {
+	if (request->blink) {
+		if (!pca95xx_same_timing(request->blink, &lead.blink))
+			lead.epoch = pca95xx_new_epoch(wishes, request->blink, now);
 		lead.blink = *request->blink;
-		lead.epoch = pca95xx_new_epoch(wishes, &lead.blink, now);
 	}
 
 	for_each_set_bit(pin, &request->pins, PCA95XX_MAX_PINS) {
@@ -174,10 +188,20 @@ void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsi
 				 &pca95xx_steady);
 }
 
+void pca95xx_wish_panel(struct pca95xx_wishes *wishes, struct pca95xx_panel panel)
+{
+	if (panel.percent != wishes->panel.percent || panel.in_step != wishes->panel.in_step)
+		wishes->changed |= PCA95XX_WHOLE_PANEL;
+
+	wishes->panel = panel;
+}
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_panel);
+
 /* Turn the wishes into those for a chip that is left alone. */
 void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained)
 {
 	pca95xx_wish_steady(wishes, wishes->leds & ~retained, 0);
+	wishes->changed |= PCA95XX_WHOLE_PANEL;
 	wishes->resting = true;
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_rest);

@@ -5,10 +5,28 @@
 
 #include "timing.h"
 
+/* The panel's brightness, in percent, when night mode is off. */
+#define PCA95XX_DAY		100
+
+/* Beside the pins in a set of those that have changed: all LEDs are planned anew. */
+#define PCA95XX_WHOLE_PANEL	BIT(PCA95XX_MAX_PINS)
+
+/**
+ * struct pca95xx_panel - what is asked of all the LEDs of a chip
+ * @exempt: the pins that night mode leaves alone
+ * @percent: the share of their light that the others get
+ * @in_step: the kernel's clock times every blink
+ */
+struct pca95xx_panel {
+	u16 exempt;
+	u8 percent;
+	bool in_step;
+};
+
 /**
  * struct pca95xx_wish - what one pin should show
  * @epoch: a time at which @blink, if emulated, goes from dark to lit
- * @blink: the timing, or zeroes
+ * @blink: the times as asked and the wave that fits them, or zeroes
  * @duty: the level while lit, from PCA95XX_OFF to PCA95XX_ON
  * @limit: the highest duty that the LED may ever be given
  *
@@ -25,18 +43,20 @@ struct pca95xx_wish {
  * struct pca95xx_wishes - everything that a plan is made from
  * @part: the kind of chip
  * @base_ns: its generators' period at prescaler 0
+ * @panel: what holds for all its LEDs
  * @pin: the wishes
  * @channels: by pin, all the pins of its LED; a spare pin has only itself
  * @by_age: the pins, from the oldest level to the newest
  * @leds: the pins that belong to an LED; the others are spare
  * @capped: the pins of LEDs with a limit
  * @inverted: the pins whose LED is dark while they sink
- * @changed: the pins whose wish is new since the last plan
+ * @changed: the pins whose wish is new since the last plan, and PCA95XX_WHOLE_PANEL
  * @resting: there will be no further plan, so a blink that gets no generator is left lit
  */
 struct pca95xx_wishes {
 	const struct pca95xx_part *part;
 	u32 base_ns;
+	struct pca95xx_panel panel;
 	struct pca95xx_wish pin[PCA95XX_MAX_PINS];
 	u16 channels[PCA95XX_MAX_PINS];
 	u8 by_age[PCA95XX_MAX_PINS];
@@ -68,6 +88,25 @@ static inline u32 pca95xx_polarize(const struct pca95xx_wishes *wishes, unsigned
 	return PCA95XX_WAVE(PCA95XX_WAVE_PSC(wave), PCA95XX_ON - PCA95XX_WAVE_DUTY(wave));
 }
 
+/* The pins that night mode scales now. */
+static inline unsigned long pca95xx_dimmed(const struct pca95xx_wishes *wishes)
+{
+	return wishes->panel.percent < PCA95XX_DAY ? wishes->leds & ~wishes->panel.exempt : 0;
+}
+
+/* Whether night mode keeps all of @pins dark, whatever they are asked for. */
+static inline bool pca95xx_blacked_out(const struct pca95xx_wishes *wishes, unsigned long pins)
+{
+	return !wishes->panel.percent && !(pins & wishes->panel.exempt);
+}
+
+/* The pins whose blinks follow the kernel's clock. At rest, nobody would write their edges. */
+static inline unsigned long pca95xx_in_step(const struct pca95xx_wishes *wishes)
+{
+	return wishes->panel.in_step && !wishes->resting ? wishes->leds : 0;
+}
+
+struct pca95xx_timing pca95xx_wish_timing(const struct pca95xx_wishes *wishes, unsigned int pin);
 void pca95xx_wish_init(struct pca95xx_wishes *wishes, const struct pca95xx_part *part,
 		       u32 base_ns, const struct pca95xx_image *image);
 void pca95xx_wish_claim(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long inverted,
@@ -77,6 +116,7 @@ void pca95xx_wish_unclaim(struct pca95xx_wishes *wishes, unsigned long pins,
 void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_request *request,
 			  u64 now);
 void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long on);
+void pca95xx_wish_panel(struct pca95xx_wishes *wishes, struct pca95xx_panel panel);
 void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained);
 
 #endif

@@ -104,6 +104,7 @@ static struct sim_bus bus;
  * @wished: what each pin should show
  * @struck: the fault had struck by the last check
  * @found: the driver has had to read the chip since the blackout
+ * @over_since: the transfer that took pin 2 over its limit, or 0
  */
 struct run {
 	struct kunit *test;
@@ -115,6 +116,7 @@ struct run {
 	struct sim_shape wished[SIM_PINS];
 	bool struck;
 	bool found;
+	u32 over_since;
 };
 
 static const struct sim_shape off, on = { 256 }, dim = { LIMIT, 1 };
@@ -151,11 +153,29 @@ static unsigned int await(struct run *run, unsigned int ms)
 	return wrong;
 }
 
+/*
+ * With a transfer for each register, a blackout can part a level from its
+ * selector. That lasts while the driver reads the generator, reads the chip,
+ * and writes the generator. Otherwise the limit is never exceeded.
+ */
+static void check_limit(struct run *run, const char *step, u32 transfers, struct sim_shape shape)
+{
+	const struct setup *setup = run->test->param_value;
+	const struct sim_model *model = run->slot->chip.model;
+	u32 allowed = 2 + model->regs - model->psc0 + 2;
+	bool parted = run->blackout && setup->protocol == SIM_SMBUS_BYTE;
+	bool over = shape.lit > LIMIT || shape.ticks > 1;
+
+	if (parted ? run->over_since && transfers - run->over_since > allowed : over)
+		KUNIT_FAIL(run->test, "%s: %s: pin 2 has been over its limit", run->name, step);
+
+	run->over_since = over ? run->over_since ?: transfers : 0;
+}
+
 /* Soon all is as wished, and only the pins @asked have moved. */
 static void check(struct run *run, const char *step, unsigned long asked)
 {
 	unsigned int wrong = await(run, PATIENCE_MS), moved = 0;
-	const struct setup *setup = run->test->param_value;
 	struct sim_slot *slot = run->slot;
 
 	/* A retry may follow even if the pins are right, and must leave them so. */
@@ -165,8 +185,14 @@ static void check(struct run *run, const char *step, unsigned long asked)
 	}
 
 	mutex_lock(&bus.lock);
-	for (unsigned int i = 0; i < slot->changes; i++)
-		moved |= BIT(slot->history[i].pin) & ~asked;
+	for (unsigned int i = 0; i < slot->changes; i++) {
+		const struct sim_event *event = &slot->history[i];
+
+		moved |= BIT(event->pin) & ~asked;
+		if (event->pin == 2)
+			check_limit(run, step, event->transfers, event->shape);
+	}
+	check_limit(run, step, slot->transfers, slot->shown[2]);
 	slot->changes = 0;
 	run->struck = slot->struck;
 	mutex_unlock(&bus.lock);
@@ -175,10 +201,6 @@ static void check(struct run *run, const char *step, unsigned long asked)
 		moved = 0;
 	if (wrong || moved)
 		KUNIT_FAIL(run->test, "%s: %s: wrong %x, moved %x", run->name, step, wrong, moved);
-
-	/* With a transfer for each register, a blackout can part a level from its selector. */
-	if (slot->brightest[2].lit > LIMIT && !(run->blackout && setup->protocol == SIM_SMBUS_BYTE))
-		KUNIT_FAIL(run->test, "%s: %s: pin 2 has been over its limit", run->name, step);
 }
 
 /* Transfers are counted from here. */

@@ -7,7 +7,8 @@
  * Line 0 is RESET and line 1 switches the supply, for all chips on the bus;
  * both are pulled up. The file "low" has a bit for each line that is low, and
  * can be written as firmware would.
- * With "cold_suspend" set, the chips lose their power during suspend.
+ * With "cold_suspend" set, the chips lose their power during suspend. The
+ * buttons in "pressed_at_resume" are down while the devices resume.
  */
 
 #include <linux/debugfs.h>
@@ -25,6 +26,7 @@ struct sim_board {
 	struct dentry *dir;
 	unsigned long low;
 	bool cold_suspend;
+	u16 pressed_at_resume;
 };
 
 static void sim_board_drive(struct sim_board *board, unsigned long lines, unsigned long low)
@@ -106,6 +108,7 @@ static int sim_board_probe(struct platform_device *pdev)
 	sim_files_create(&board->bus, board->dir);
 	debugfs_create_file_unsafe("low", 0644, board->dir, board, &sim_low_fops);
 	debugfs_create_bool("cold_suspend", 0644, board->dir, &board->cold_suspend);
+	debugfs_create_x16("pressed_at_resume", 0644, board->dir, &board->pressed_at_resume);
 	debugfs_create_u32("number", 0444, board->dir, (u32 *)&board->bus.adapter.nr);
 
 	ret = devm_add_action_or_reset(dev, sim_board_remove, board);
@@ -155,16 +158,31 @@ static int sim_board_suspend(struct device *dev)
 	return 0;
 }
 
+static void sim_board_toggle_buttons(struct device *dev)
+{
+	struct sim_board *board = dev_get_drvdata(dev);
+	struct sim_slot *slot;
+
+	mutex_lock(&board->bus.lock);
+	list_for_each_entry(slot, &board->bus.slots, node)
+		slot->chip.pulled_low ^= board->pressed_at_resume;
+	mutex_unlock(&board->bus.lock);
+}
+
 static int sim_board_resume(struct device *dev)
 {
 	struct sim_board *board = dev_get_drvdata(dev);
 
+	sim_board_toggle_buttons(dev);
 	i2c_mark_adapter_resumed(&board->bus.adapter);
 
 	return 0;
 }
 
-static DEFINE_SIMPLE_DEV_PM_OPS(sim_board_pm_ops, sim_board_suspend, sim_board_resume);
+static const struct dev_pm_ops sim_board_pm_ops = {
+	SYSTEM_SLEEP_PM_OPS(sim_board_suspend, sim_board_resume)
+	.complete = sim_board_toggle_buttons,
+};
 
 static const struct of_device_id sim_board_ids[] = {
 	{ .compatible = "pca95xx-sim" },

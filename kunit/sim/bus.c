@@ -25,7 +25,8 @@ static void sim_slot_log(struct sim_slot *slot, unsigned int pin)
 
 	if (slot->changes < SIM_HISTORY)
 		slot->history[slot->changes] = (struct sim_event){
-			ktime_to_ns(now), busy_us - slot->busy_us[pin], pin, slot->shown[pin]
+			ktime_to_ns(now), busy_us - slot->busy_us[pin], slot->transfers, pin,
+			slot->shown[pin]
 		};
 	slot->busy_us[pin] = busy_us;
 	slot->changes++;

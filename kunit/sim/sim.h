@@ -91,10 +91,14 @@ struct sim_fault {
 	unsigned int count;
 };
 
-/* @busy_us is how long a lone processor has been out of idle since the pin's last change. */
+/*
+ * @busy_us is how long a lone processor has been out of idle since the pin's last
+ * change, and @transfers the chip's count of those so far.
+ */
 struct sim_event {
 	u64 ns;
 	u32 busy_us;
+	u32 transfers;
 	u8 pin;
 	struct sim_shape shape;
 };

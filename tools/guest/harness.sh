@@ -240,13 +240,20 @@ undisturbed() {
 
 # toggles PIN LIT ON OFF [DARK]: since watch_chip it has gone between LIT and DARK, which is
 # off, to within 3 ms. The test's own commands share the one core with the driver's worker, so
-# an edge may also be late by as long as the core has been busy since the edge before it,
-# up to 20 ms.
+# an edge may also be late by as long as the core has been busy since the edge before it: up
+# to 20 ms, and never by more than half of the shorter time in all.
 toggles() {
-	history -v pin="$1" -v lit="$2" -v on="$3" -v off="$4" -v dark="${5:-off}" '
+	local changes
+
+	# Those that come while awk starts do not count.
+	read -r changes <"$CHIP/changes"
+	history -v pin="$1" -v lit="$2" -v on="$3" -v off="$4" -v dark="${5:-off}" \
+		-v changes="$changes" '
+		BEGIN { most = 500 * (on < off ? on : off) - 3000; if (most > 20000) most = 20000 }
 		$2 != pin { next }
 		$3 != lit && $3 != dark { print "pin", pin, "showed", $3; bad = 1 }
-		$4 > 20000 { $4 = 20000 }
+		NR > changes { next }
+		$4 > most { $4 = most }
 		edges++ {
 			error = $1 - last - 1000 * ($3 == dark ? on : off)
 			if (error > 3000 + $4 || -error > 3000 + busy) {
@@ -312,6 +319,7 @@ clean_up() {
 		echo protocol i2c >"$bus/control"
 		echo 0 >"$bus/low"
 		echo 0 >"$bus/cold_suspend"
+		echo 0 >"$bus/pressed_at_resume"
 	done
 }
 

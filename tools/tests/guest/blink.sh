@@ -245,3 +245,17 @@ test_absurd_base_period() {
 	done
 	logged 6 'ignoring nxp,base-period-us: .* from 11363 to 45454'
 }
+
+# The check itself: 11 ms off a pulse of 20 ms is too much, however busy the core was.
+test_toggles_can_fail() {
+	local late
+
+	CHIP=/tmp/made-up
+	mkdir -p $CHIP
+	echo 4 >$CHIP/changes
+	for late in 9 11; do
+		printf '%s000 0 %s 99000\n' 20 on 40 off $((60 + late)) on 80 off >$CHIP/history
+		(toggles 0 on 20 20) && echo "$late passes"
+	done >/tmp/verdicts 2>&1 || :
+	same "$(grep passes /tmp/verdicts)" "9 passes"
+}

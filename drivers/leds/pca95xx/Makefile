@@ -5,8 +5,10 @@ obj-$(CONFIG_LEDS_PCA95XX)	+= leds-pca95xx.o
 leds-pca95xx-y				:= chip.o timing.o emulate.o wish.o levels.o
 leds-pca95xx-y				+= night.o plan.o order.o regs.o engine.o board.o fwnode.o
 leds-pca95xx-y				+= report.o led.o reset.o debugfs.o check.o core.o
+leds-pca95xx-y				+= sync.o lines.o view.o
 leds-pca95xx-$(CONFIG_GPIOLIB)		+= gpio.o
+leds-pca95xx-$(CONFIG_OF_GPIO)		+= hog.o
 leds-pca95xx-$(CONFIG_GPIOLIB_IRQCHIP)	+= irq.o
 
 # define_trace.h includes trace.h.
-CFLAGS_engine.o			:= -I$(src)
+CFLAGS_sync.o				:= -I$(src)

@@ -11,7 +11,6 @@
 #include <linux/leds.h>
 #include <linux/module.h>
 #include <linux/mutex.h>
-#include <linux/of.h>
 #include <linux/property.h>
 #include <linux/version.h>
 
@@ -143,7 +142,7 @@ static inline void pca95xx_forget_line_names(struct gpio_chip *chip)
 	chip->names = NULL;
 }
 
-/* 6.17: .set() and .set_multiple() return int, and gpiolib passes on every failure to set. */
+/* 6.17: .set() and .set_multiple() return int, which gpiolib passes on. */
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 17, 0)
 #define PCA95XX_SET_CAN_FAIL	false
 #define PCA95XX_SET_RESULT	void
@@ -151,15 +150,5 @@ static inline void pca95xx_forget_line_names(struct gpio_chip *chip)
 #define PCA95XX_SET_CAN_FAIL	true
 #define PCA95XX_SET_RESULT	int
 #endif
-
-/*
- * By 7.3, a hog that cannot be parsed fails its gpiochip, unless it is marked as
- * dealt with. 6.12 passes over what it cannot parse, and ignores the mark.
- */
-static inline void pca95xx_hide_hog(struct fwnode_handle *hog)
-{
-	if (is_of_node(hog))
-		of_node_set_flag(to_of_node(hog), OF_POPULATED);
-}
 
 #endif

@@ -24,6 +24,11 @@ struct pca95xx_view {
 	unsigned int repairs;
 };
 
+/* @note gets every reading of INPUT, in order, with the bus locked. */
+struct pca95xx_listener {
+	void (*note)(struct pca95xx_listener *listener, unsigned long pins, unsigned long high);
+};
+
 /* These may be called in any context. */
 void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_request *request);
 struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned int pin);
@@ -43,6 +48,7 @@ int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsi
 			 bool insist);
 int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high);
 int pca95xx_engine_poll(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high);
+void pca95xx_engine_listen(struct pca95xx_engine *engine, struct pca95xx_listener *listener);
 int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump);
 void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view);
 

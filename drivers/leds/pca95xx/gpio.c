@@ -2,7 +2,6 @@
 /* Spare pins as open-drain lines: 0 sinks, while 1 and input are both Hi-Z. */
 
 #include <linux/gpio/driver.h>
-#include <linux/of.h>
 
 #include "compat.h"
 #include "pca95xx.h"
@@ -14,7 +13,6 @@
  * @irq: its edge events, or NULL
  * @outputs: the direction, which the chip does not know
  * @fresh: the lines that have been given no direction since they were requested
- * @muted: until @added, the pins that only bad hogs name
  * @added: the hogs have been set
  */
 struct pca95xx_gpio {
@@ -23,18 +21,16 @@ struct pca95xx_gpio {
 	struct pca95xx_irq *irq;
 	unsigned long outputs;
 	unsigned long fresh;
-	unsigned long muted;
 	bool added;
 };
 
-/* A hog that failed would take the gpiochip with it. So a bad one gets its pins, but no say. */
 static int pca95xx_gpio_request(struct gpio_chip *gc, unsigned int offset)
 {
 	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
 
 	set_bit(offset, &gpio->fresh);
 
-	return gpio->chip->led_pins & ~gpio->muted & BIT(offset) ? -EBUSY : 0;
+	return gpio->chip->led_pins & BIT(offset) ? -EBUSY : 0;
 }
 
 static int pca95xx_gpio_get_direction(struct gpio_chip *gc, unsigned int offset)
@@ -46,7 +42,8 @@ static int pca95xx_gpio_get_direction(struct gpio_chip *gc, unsigned int offset)
 
 /*
  * gpiolib sets an open-drain or open-source line by changing its direction, and
- * may drop the error. It passes on that of a line's first direction.
+ * whether it drops the error depends on the call and on the stable release. It
+ * passes on that of a line's first direction, but a hog's would cost the gpiochip.
  */
 static int pca95xx_gpio_direction(struct gpio_chip *gc, unsigned int offset, bool output,
 				  bool high)
@@ -57,11 +54,8 @@ static int pca95xx_gpio_direction(struct gpio_chip *gc, unsigned int offset, boo
 		     gpiochip_line_is_open_source(gc, offset));
 	int ret;
 
-	if (gpio->muted & BIT(offset))
-		return 0;
-
 	ret = pca95xx_engine_drive(gpio->chip->engine, BIT(offset), high ? BIT(offset) : 0,
-				   (sets && !PCA95XX_SET_CAN_FAIL) || !gpio->added);
+				   sets || !gpio->added);
 	if (!ret)
 		assign_bit(offset, &gpio->outputs, output);
 
@@ -84,7 +78,8 @@ static int pca95xx_gpio_get_multiple(struct gpio_chip *gc, unsigned long *mask, 
 	unsigned long high;
 	int ret;
 
-	ret = pca95xx_engine_sense(gpio->chip->engine, *mask, &high);
+	ret = gpio->irq ? pca95xx_irq_read(gpio->irq, *mask, &high) :
+			  pca95xx_engine_sense(gpio->chip->engine, *mask, &high);
 	if (!ret)
 		bitmap_replace(bits, bits, &high, mask, gc->ngpio);
 
@@ -93,12 +88,7 @@ static int pca95xx_gpio_get_multiple(struct gpio_chip *gc, unsigned long *mask, 
 
 static int pca95xx_gpio_get(struct gpio_chip *gc, unsigned int offset)
 {
-	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
 	unsigned long mask = BIT(offset), bits = 0;
-	int level = pca95xx_irq_level(gpio->irq, offset);
-
-	if (level != -ENODATA)
-		return level;
 
 	return pca95xx_gpio_get_multiple(gc, &mask, &bits) ?: !!bits;
 }
@@ -118,66 +108,6 @@ static PCA95XX_SET_RESULT pca95xx_gpio_set(struct gpio_chip *gc, unsigned int of
 	unsigned long mask = BIT(offset), bits = value ? mask : 0;
 
 	return pca95xx_gpio_set_multiple(gc, &mask, &bits);
-}
-
-/* Find a hog's @pins, and return what is wrong with it, or NULL. */
-static const char *pca95xx_gpio_read_hog(struct pca95xx *chip, struct fwnode_handle *hog,
-					 unsigned long taken, unsigned long *pins)
-{
-	int count = fwnode_property_count_u32(hog, "gpios");
-	u32 cells[2 * PCA95XX_MAX_PINS];
-	const char *fault = NULL;
-
-	if (is_of_node(hog) && (device_property_read_u32(chip->dev, "#gpio-cells", cells) ||
-				cells[0] != 2))
-		return "the chip lacks #gpio-cells = <2>";
-	if (count <= 0 || count > ARRAY_SIZE(cells) ||
-	    fwnode_property_read_u32_array(hog, "gpios", cells, count))
-		return "gpios is not a list of up to 16 lines";
-	if (count % 2)
-		fault = "gpios ends in a pin without flags";
-
-	for (int i = 0; i + 1 < count; i += 2) {
-		unsigned long pin = cells[i] < chip->part->pins ? BIT(cells[i]) : 0;
-
-		if (!pin)
-			fault = "it hogs a line beyond the last pin";
-		else if (pin & chip->led_pins)
-			fault = "it hogs an LED's pin";
-		else if (pin & (taken | *pins))
-			fault = "it hogs a line that is already hogged";
-		*pins |= pin;
-	}
-
-	return fault;
-}
-
-/* Name the bad hogs, and return the pins that only they ask for. */
-static unsigned long pca95xx_gpio_check_hogs(struct pca95xx *chip, bool wanted)
-{
-	unsigned long good = 0, bad = 0;
-	struct fwnode_handle *hog;
-
-	device_for_each_child_node(chip->dev, hog) {
-		const char *fault = "the chip is no gpio-controller";
-		unsigned long pins = 0;
-
-		if (!fwnode_property_present(hog, "gpio-hog"))
-			continue;
-
-		if (wanted)
-			fault = pca95xx_gpio_read_hog(chip, hog, good, &pins);
-		if (!fault) {
-			good |= pins;
-			continue;
-		}
-
-		dev_warn(chip->dev, "skipping %pfw: %s\n", hog, fault);
-		pca95xx_hide_hog(hog);
-		bad |= pins;
-	}
-
-	return bad & ~good;
 }
 
 /* gpiolib lets gpio-line-names override these. */
@@ -205,22 +135,21 @@ static int pca95xx_gpio_name_lines(struct gpio_chip *gc, const struct pca95xx_bo
 
 int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *board)
 {
-	/* A dimmer has no gpiochip unless asked, so that boards keep their numbering. */
-	bool wanted = board->lines || !chip->part->dimmer;
-	unsigned long muted = pca95xx_gpio_check_hogs(chip, wanted);
 	struct pca95xx_gpio *gpio;
 	struct gpio_chip *gc;
 	int ret;
 
-	if (!wanted)
+	/* A dimmer has no gpiochip unless asked, so that boards keep their numbering. */
+	if (chip->part->dimmer && !board->lines) {
+		pca95xx_skip_hogs(chip);
 		return 0;
+	}
 
 	gpio = devm_kzalloc(chip->dev, sizeof(*gpio), GFP_KERNEL);
 	if (!gpio)
 		return -ENOMEM;
 
 	gpio->chip = chip;
-	gpio->muted = muted;
 	gpio->outputs = chip->led_pins;
 	for (unsigned int pin = 0; pin < chip->part->pins; pin++)
 		if (pca95xx_engine_wish(chip->engine, pin).duty != PCA95XX_OFF)
@@ -246,16 +175,15 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	if (ret)
 		return ret;
 
-	ret = devm_gpiochip_add_data(chip->dev, gc, gpio);
+	ret = pca95xx_gpiochip_add(chip, gc, gpio);
 	if (ret == -ENOMEM || ret == -EPROBE_DEFER)
 		return ret;
 	if (ret) {
-		/* A bad hog or a base that is taken need not cost the LEDs. */
-		dev_err(chip->dev, "no lines: gpiolib refuses them, error %d\n", ret);
+		/* A base that is taken need not cost the LEDs. */
+		pca95xx_report(chip->dev, "no lines: gpiolib refuses them, error %d", ret);
 		return 0;
 	}
 
-	gpio->muted = 0;
 	gpio->added = true;
 	pca95xx_forget_line_names(gc);
 

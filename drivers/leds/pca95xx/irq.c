@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Edge events. The chips have no interrupt pin, so INPUT is polled while
- * somebody listens.
+ * somebody listens. But every reading counts, whoever made it: what it finds
+ * is noted, and the next poll tells the listeners, one edge at a time.
  *
  * The interrupts are not nested threads, as an expander's usually are, because
  * gpiolib's debounce has no thread to nest.
@@ -11,13 +12,15 @@
 #include <linux/irq.h>
 #include <linux/irqdomain.h>
 #include <linux/moduleparam.h>
-#include <linux/sched.h>
 #include <linux/workqueue.h>
 
 #include "compat.h"
 #include "pca95xx.h"
 
 #define PCA95XX_EDGE_POLL_MAX_MS	60000
+
+/* A handler that waits for its pin to change must get to see the pin. */
+#define PCA95XX_HOLD_MS			20
 
 static unsigned int edge_poll_ms = 20;
 
@@ -43,30 +46,41 @@ MODULE_PARM_DESC(edge_poll_ms, "Look for edges this often while somebody listens
  * struct pca95xx_irq - the edge events of one chip
  * @chip: the chip
  * @gc: its gpiochip
+ * @listener: our ear at the engine
  * @work: the poll
- * @lock: guards the six that follow
+ * @rising: the lines that want rising edges; changed atomically
+ * @falling: and falling ones
+ * @lock: guards all that follows
  * @closed: the gpiochip is about to go
  * @watched: the lines whose interrupt is requested
  * @known: those of them that have been read since
- * @high: their levels, as their listeners know them
- * @announced: the lines whose listeners have not yet read the level of their last edge
- * @owed: the lines whose listeners could not, and are to be told again
- * @rising: the lines that want rising edges; changed atomically
- * @falling: and falling ones
+ * @high: their levels at the last reading
+ * @told: and as their listeners know them
+ * @moved: those that a reading has found to differ from @told
+ * @held: the lines whose handlers are running
+ * @held_until: when those have had their time, in jiffies
+ * @unread: the lines whose listeners have yet to read which edge they had
+ * @owed: those whose listeners tried and failed, and are to be told again
  */
 struct pca95xx_irq {
 	struct pca95xx *chip;
 	struct gpio_chip *gc;
+	struct pca95xx_listener listener;
 	struct delayed_work work;
-	struct mutex lock;	/* outside the engine's, and inside the interrupts' */
-	bool closed;
-	unsigned long watched;
-	unsigned long known;
-	unsigned long high;
-	unsigned long announced;
-	unsigned long owed;
 	unsigned long rising;
 	unsigned long falling;
+
+	struct mutex lock;	/* inside the engine's and the interrupts' */
+	bool closed;
+	u16 watched;
+	u16 known;
+	u16 high;
+	u16 told;
+	u16 moved;
+	u16 held;
+	unsigned long held_until;
+	u16 unread;
+	u16 owed;
 };
 
 static struct pca95xx_irq *to_pca95xx_irq(struct irq_data *data)
@@ -76,95 +90,117 @@ static struct pca95xx_irq *to_pca95xx_irq(struct irq_data *data)
 	return gc->irq.parent_handler_data;
 }
 
-/* Called with the lock held. A timer fires one tick late, and the queue is frozen in suspend. */
-static void pca95xx_irq_schedule(struct pca95xx_irq *irq)
+/* A line's first level is no edge. */
+static void pca95xx_irq_note(struct pca95xx_listener *listener, unsigned long pins,
+			     unsigned long high)
 {
-	unsigned long ticks = msecs_to_jiffies(READ_ONCE(edge_poll_ms));
-
-	if (irq->watched && !irq->closed)
-		queue_delayed_work(system_freezable_wq, &irq->work, max(ticks - 1, 1UL));
-}
-
-/* Returns the lines with an edge that is wanted. A failed read has none. */
-static unsigned long pca95xx_irq_sample(struct pca95xx_irq *irq)
-{
-	unsigned long high, edges;
+	struct pca95xx_irq *irq = container_of(listener, struct pca95xx_irq, listener);
 
 	guard(mutex)(&irq->lock);
-	pca95xx_irq_schedule(irq);
-	if (pca95xx_engine_poll(irq->chip->engine, irq->watched, &high))
-		return 0;
+	irq->high = (irq->high & ~pins) | high;
+	irq->told = (irq->told & irq->known) | (irq->high & ~irq->known);
+	irq->known |= pins & irq->watched;
+	irq->moved |= irq->high ^ irq->told;
+}
 
-	edges = (high ^ irq->high) & irq->known;
-	edges &= (high & READ_ONCE(irq->rising)) | (~high & READ_ONCE(irq->falling));
-	edges |= irq->owed;
+/* Take the next edge of each line, and return the lines to raise. */
+static unsigned long pca95xx_irq_next(struct pca95xx_irq *irq)
+{
+	unsigned long rising = READ_ONCE(irq->rising), falling = READ_ONCE(irq->falling);
+
+	guard(mutex)(&irq->lock);
+	irq->held = 0;
+	while (irq->moved && !irq->held) {
+		irq->told ^= irq->moved;
+		irq->held = irq->moved & ((irq->told & rising) | (~irq->told & falling));
+		irq->moved = (irq->high ^ irq->told) & irq->known;
+	}
+
+	irq->held |= irq->owed;
 	irq->owed = 0;
-	irq->high = high;
-	irq->known = irq->watched;
-	irq->announced |= edges;
+	irq->unread |= irq->held & rising & falling;
+	irq->held_until = jiffies + msecs_to_jiffies(PCA95XX_HOLD_MS);
 
-	return edges;
+	return irq->held;
+}
+
+/* The queue is frozen in suspend. Returns the lines to poll. */
+static unsigned long pca95xx_irq_schedule(struct pca95xx_irq *irq, unsigned long ticks)
+{
+	guard(mutex)(&irq->lock);
+	if (irq->watched && !irq->closed)
+		mod_delayed_work(system_freezable_wq, &irq->work, ticks);
+
+	return irq->watched;
 }
 
 static void pca95xx_irq_poll(struct work_struct *work)
 {
 	struct pca95xx_irq *irq = container_of(work, struct pca95xx_irq, work.work);
-	unsigned long edges = pca95xx_irq_sample(irq);
+	unsigned long ticks = msecs_to_jiffies(READ_ONCE(edge_poll_ms)), lines, high;
+	struct irq_domain *domain = irq->gc->irq.domain;
 	unsigned int pin;
 
-	for_each_set_bit(pin, &edges, PCA95XX_MAX_PINS)
-		generic_handle_domain_irq_safe(irq->gc->irq.domain, pin);
+	/* A timer fires one tick late. */
+	lines = pca95xx_irq_schedule(irq, max(ticks - 1, 1UL));
+	if (!lines || pca95xx_engine_poll(irq->chip->engine, lines, &high))
+		return;
+
+	/* A line's handlers finish with one edge before they get the next. */
+	while ((lines = pca95xx_irq_next(irq))) {
+		for_each_set_bit(pin, &lines, PCA95XX_MAX_PINS)
+			generic_handle_domain_irq_safe(domain, pin);
+		for_each_set_bit(pin, &lines, PCA95XX_MAX_PINS)
+			synchronize_irq(irq_find_mapping(domain, pin));
+	}
 }
 
 /*
- * A listener in the kernel reads a line to learn which edge it had. Returns the
- * level for that read, or -ENODATA for any other.
- *
- * An interrupt's thread gets the level that made the edge: the pin may be
- * bouncing, and a failed read would pass for a rising edge. A work item has
- * waited for the bounce to end, so it gets the pin's, and the next edge counts
- * from that. Or it gets the error, and the edge again once the bus is back.
+ * A consumer reads lines. One that listens for both edges does so to learn which
+ * it had. While its handler runs, it gets the level that made the edge: the pin
+ * may be bouncing, and gpiolib would take an error for a rising edge. Later, as
+ * after a debounce, it gets the pin's; or the error, and the interrupt again
+ * once the bus is back.
  */
-int pca95xx_irq_level(struct pca95xx_irq *irq, unsigned int pin)
+int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long *high)
 {
-	unsigned long high = 0;
-	int ret = 0;
-
-	if (!irq || !(current->flags & PF_KTHREAD) || !test_bit(pin, &irq->announced))
-		return -ENODATA;
+	unsigned long unread = 0;
+	int ret;
 
 	scoped_guard(mutex, &irq->lock) {
-		irq->announced &= ~BIT(pin);
-		high = irq->high;
-		if (current_work())
-			ret = pca95xx_engine_sense(irq->chip->engine, BIT(pin), &high);
-		if (ret)
-			irq->owed |= BIT(pin);
-		else
-			__assign_bit(pin, &irq->high, test_bit(pin, &high));
+		unread = irq->unread & pins;
+		irq->unread &= ~pins;
+		*high = irq->told & pins;
+		if (!(pins & ~irq->held) && time_before(jiffies, irq->held_until))
+			return 0;
 	}
 
-	return ret ?: test_bit(pin, &high);
+	ret = pca95xx_engine_sense(irq->chip->engine, pins, high);
+	if (!ret)
+		return 0;
+
+	guard(mutex)(&irq->lock);
+	irq->owed |= unread & irq->watched;
+
+	return ret;
 }
 
-/* The first level is no edge. If it cannot be had now, the poll will get it. */
+/* If the first level cannot be had now, the poll will get it. That starts afresh. */
 static int pca95xx_irq_request(struct irq_data *data)
 {
 	struct pca95xx_irq *irq = to_pca95xx_irq(data);
 	unsigned long line = BIT(irqd_to_hwirq(data)), high;
-	int ret;
 
-	guard(mutex)(&irq->lock);
-	ret = irq->closed ? -ENODEV : gpiochip_irq_reqres(data);
-	if (ret)
-		return ret;
+	scoped_guard(mutex, &irq->lock) {
+		int ret = irq->closed ? -ENODEV : gpiochip_irq_reqres(data);
 
-	if (!pca95xx_engine_sense(irq->chip->engine, line, &high)) {
-		irq->high = (irq->high & ~line) | high;
-		irq->known |= line;
+		if (ret)
+			return ret;
+		irq->watched |= line;
 	}
-	irq->watched |= line;
-	pca95xx_irq_schedule(irq);
+
+	pca95xx_engine_sense(irq->chip->engine, line, &high);
+	pca95xx_irq_schedule(irq, 0);
 
 	return 0;
 }
@@ -176,10 +212,9 @@ static void pca95xx_irq_release(struct irq_data *data)
 	guard(mutex)(&irq->lock);
 	irq->watched &= ~BIT(irqd_to_hwirq(data));
 	irq->known &= irq->watched;
-	irq->announced &= irq->watched;
+	irq->moved &= irq->watched;
+	irq->unread &= irq->watched;
 	irq->owed &= irq->watched;
-	if (!irq->watched)
-		cancel_delayed_work(&irq->work);
 	gpiochip_irq_relres(data);
 }
 
@@ -242,12 +277,14 @@ int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc, struct pca95xx_
 
 	irq->chip = chip;
 	irq->gc = gc;
+	irq->listener.note = pca95xx_irq_note;
 	mutex_init(&irq->lock);
 	INIT_DELAYED_WORK(&irq->work, pca95xx_irq_poll);
 
 	gpio_irq_chip_set_chip(&gc->irq, &pca95xx_irq_chip);
 	gc->irq.handler = handle_simple_irq;
 	gc->irq.parent_handler_data = irq;
+	pca95xx_engine_listen(chip->engine, &irq->listener);
 	*result = irq;
 
 	return 0;

@@ -52,10 +52,21 @@ static inline int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95
 }
 #endif
 
+#ifdef CONFIG_OF_GPIO
+int pca95xx_gpiochip_add(struct pca95xx *chip, struct gpio_chip *gc, void *data);
+void pca95xx_skip_hogs(struct pca95xx *chip);
+#else
+#define pca95xx_gpiochip_add(chip, gc, data)	devm_gpiochip_add_data((chip)->dev, gc, data)
+
+static inline void pca95xx_skip_hogs(struct pca95xx *chip)
+{
+}
+#endif
+
 #ifdef CONFIG_GPIOLIB_IRQCHIP
 int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc, struct pca95xx_irq **irq);
 int pca95xx_irq_start(struct pca95xx_irq *irq);
-int pca95xx_irq_level(struct pca95xx_irq *irq, unsigned int pin);
+int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long *high);
 #else
 static inline int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc,
 				   struct pca95xx_irq **irq)
@@ -68,9 +79,9 @@ static inline int pca95xx_irq_start(struct pca95xx_irq *irq)
 	return 0;
 }
 
-static inline int pca95xx_irq_level(struct pca95xx_irq *irq, unsigned int pin)
+static inline int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long *high)
 {
-	return -ENODATA;
+	return -ENODEV;
 }
 #endif
 

@@ -277,14 +277,14 @@ edge_poll_ms() {
 	sleep 0.2
 	bytes_a_second 190 220
 
-	# A long wait ends with its listener.
+	# A long wait ends when a listener comes, and for the old ones too.
 	echo 60000 >$parameter
 	sleep 0.1
-	stop
 	echo 20 >$parameter
-	monitor 0
+	monitor 1
 	hold 0
-	heard 0:1
+	hold 2
+	heard 0:1 1:2
 }
 test_edge_poll_ms() { on_panels edge_poll_ms; }
 
@@ -348,6 +348,46 @@ dead_chip() {
 }
 test_dead_chip() { on_panels dead_chip; }
 
+a_transfer_ends_the_pause() {
+	local proof
+
+	describe "$CONTROLLER $(leds 2 2)"
+	monitor 0
+	export_line 15
+	for proof in 'echo high >$line/direction' 'read -r _ <$line/value'; do
+		chip nak 0 0 1000
+		light 2 255
+		sleep 5.5
+		chip nak 0 0 0
+		eval "$proof"
+		shows "off off on *"
+		hold 1
+		hold 0
+		heard 0:2 0:1
+		light 2 0
+		shows "off off off *"
+	done
+	unexport_line
+}
+test_a_transfer_ends_the_pause() { on_panels a_transfer_ends_the_pause; }
+
+# The load is in the other register than the button, and at any phase of the read-backs.
+a_watched_chip_is_repaired() {
+	local wait
+
+	describe "$CONTROLLER $(leds 0 0 'active-high;')"
+	monitor 15
+	for wait in 7 0.1 2.3; do
+		sleep $wait
+		chip blackout
+		shows "off *"
+		sleep 5
+		shows "on *"
+	done
+	heard
+}
+test_a_watched_chip_is_repaired() { on_panels a_watched_chip_is_repaired; }
+
 # key LINE CODE PROPERTIES
 key() {
 	echo "key-$1 { gpios = <&chip $1 1>; linux,code = <$2>; debounce-interval = <100>; $3 };"
@@ -386,6 +426,15 @@ gpio_keys() {
 	hold 0x8000 0.2
 	pressed 28:0 116:1
 	logged 1 'cannot wake the system'
+
+	# Down while the devices resume, and up before the tasks thaw.
+	hold 0 0.2
+	echo 1 >"$SIM/pressed_at_resume"
+	suspend_and_resume
+	sleep 0.2
+	pressed 116:0 28:1 28:0
+	hold 1 0.2
+	pressed 28:1
 	stop
 	echo keys >/sys/bus/platform/drivers/gpio-keys/unbind
 	falls_silent

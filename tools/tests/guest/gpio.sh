@@ -124,16 +124,53 @@ bad_hogs() {
 	refused set_lines 1=1
 	remove_overlay
 
-	describe "$CONTROLLER $(leds 0 1 'default-state = "on";') $(hog a '5 0') $(hog b '5 0')"
-	shows "on on *"
+	describe "$CONTROLLER $(leds 0 1 'default-state = "on";') $(hog a '6 0') $(hog b '6 0')"
+	shows "on on on off on off on off *"
 	logged 1 'skipping .*-hog: .*already hogged'
-	remove_overlay
-
-	# It is gpiolib that refuses a pull-up with a pull-down.
-	describe "$CONTROLLER $(leds 0 1 'default-state = "on";') $(hog both '7 0x30')"
-	shows "on on *"
+	set_lines 2=1
 }
 test_bad_hogs() { on_both_families bad_hogs; }
+
+# Each bad hog would pull pin 5 low, and comes once before the good one and once after.
+test_a_skipped_hog_drives_nothing() {
+	local cells bad nodes
+	local good='good-hog { gpio-hog; gpios = <5 1 6 0>; output-low; line-name = "mine"; };'
+
+	plug pca9552
+	for cells in '5 0 0 0' '5 0 7' '5 0 7 0x30' '7 0 5 0 7 0' \
+		"$(seq -s ' 0 ' 1 15) 0 1 0 2 0"; do
+		bad=$(hog bad "$cells")
+		for nodes in "$bad $good" "$good $bad"; do
+			dmesg -c
+			watch_chip
+			describe "$CONTROLLER $(leds 0 0) $nodes"
+			logged 1 skipping
+			logged 1 'skipping .*/bad-hog: .'
+			same "$(history '{ print $2, $3 }')" "6 on"
+			like "$(gpioinfo -c "$(gpiochip)" 5)" "*output active-low consumer=*mine*"
+			refused set_lines 6=1
+			set_lines 7=1
+			remove_overlay
+			chip blackout
+		done
+	done
+
+	# Consumers still find their lines, with their flags, also after a rebind.
+	describe "$CONTROLLER $good $(hog bad '16 0')" "$(gpio_leds card 0 1)"
+	sleep 0.1
+	echo card >/sys/bus/platform/drivers/leds-gpio/unbind
+	unbind
+	chip blackout
+	bind
+	echo card >/sys/bus/platform/drivers/leds-gpio/bind
+	echo 1 >"$LEDS/card/brightness"
+	shows "on off off off off off on off *"
+}
+
+# store FILE VALUE: a caller that is told of an error writes again.
+store() {
+	echo "$2" >"$1" 2>/dev/null || echo "$2" >"$1"
+}
 
 # in_order LED LINE: they are in different registers, which a burst takes from low to high.
 in_order() {
@@ -155,7 +192,7 @@ in_order() {
 	chip nak 0 0 1
 	echo 255 >"$LED/brightness"
 	# The failure is the line's own, if it comes before the worker.
-	echo 0 >"$line/value" 2>/dev/null || echo 0 >"$line/value"
+	store "$line/value" 0
 	sleep 0.1
 	same "$(history '{ print $2 }' | xargs), $(count struck)" "$1 $2, 1"
 
@@ -192,7 +229,7 @@ a_line_and_then_another() {
 	echo high >"$line/direction"
 	watch_chip
 	chip nak 0 0 1
-	echo 0 >"$first/value" 2>/dev/null || echo 0 >"$first/value"
+	store "$first/value" 0
 	echo 0 >"$line/value"
 	sleep 0.1
 	same "$(history '{ print $2 }' | xargs), $(count struck)" "12 0, 1"
@@ -200,7 +237,7 @@ a_line_and_then_another() {
 	# Nor is a pulse lost.
 	watch_chip
 	chip nak 0 0 1
-	echo 1 >"$line/value" 2>/dev/null || echo 1 >"$line/value"
+	store "$line/value" 1
 	echo 0 >"$line/value"
 	same "$(history_of 0), $(count struck)" "off on, 1"
 	unexport_line

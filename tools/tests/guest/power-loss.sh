@@ -148,7 +148,25 @@ reads_alone_bring_a_repair() {
 }
 test_reads_alone_bring_a_repair() { on_both_families reads_alone_bring_a_repair; }
 
-# gpio-leds takes no notice of an error, and older kernels do not even hand it over.
+# As gpio-keys-polled reads a button, in the other register than that of the load.
+reading_again_and_again_brings_a_repair() {
+	describe "$CONTROLLER $(leds 0 0 'active-high;')"
+	export_line 15
+	sleep 12
+	chip blackout
+	for _ in 1 2 3 4 5 6 7 8 9 10; do
+		read -r _ <"$line/value"
+		sleep 0.45
+	done
+	sleep 0.5
+	shows "on off *"
+	unexport_line
+}
+test_reading_again_and_again_brings_a_repair() {
+	on_both_families reading_again_and_again_brings_a_repair
+}
+
+# gpio-leds takes no notice of an error, and gpiolib may not even hand it over.
 open_drain_gpio_leds() {
 	local fault
 
@@ -158,28 +176,16 @@ open_drain_gpio_leds() {
 		chip "$fault" 1
 		echo 1 >"$LEDS/card/brightness"
 		sleep 0.1
-		landed_or_reported "on *"
-		echo 1 >"$LEDS/card/brightness"
 		shows "on *"
 
 		chip "$fault" 1
 		echo 0 >"$LEDS/card/brightness"
 		sleep 0.1
-		landed_or_reported "off *"
-		echo 0 >"$LEDS/card/brightness"
 		shows "off *"
 		same "$(count struck)" 2
 	done
 }
 test_open_drain_gpio_leds() { on_both_families open_drain_gpio_leds; }
-
-# From Linux 6.17 gpiolib logs the error and hands it to gpio-leds.
-landed_or_reported() {
-	if kernel_at_least 6 17; then
-		dmesg -c | grep 'Error in set_value' && return
-	fi
-	shows "$1"
-}
 
 # gpioset sets the line, and a second later the other level. That write fails.
 open_drain_gpioset() {
@@ -187,17 +193,13 @@ open_drain_gpioset() {
 
 	describe "$CONTROLLER"
 	for step in 1:on 0:off; do
-		gpioset --drive=open-drain -t 1s,0 -c "$(gpiochip)" "0=${step%:*}" \
-			2>/tmp/told &
+		gpioset --drive=open-drain -t 1s,0 -c "$(gpiochip)" "0=${step%:*}" &
 		sleep 0.7
 		watch_chip
 		chip nak 0 2 1
-		# It reports a failed toggle, but exits with 0.
 		wait $!
-		if ! grep 'unable to set values' /tmp/told; then
-			sleep 0.1
-			shows "${step#*:} *"
-		fi
+		sleep 0.1
+		shows "${step#*:} *"
 		same "$(count struck)" 1
 	done
 }

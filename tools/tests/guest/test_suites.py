@@ -50,6 +50,7 @@ MARKERS = {
     "kunit-chip": [mark.host_clock],
     "kunit-fault": [mark.enough("6.12"), KMEMLEAK],
     "kunit-levels": PURE,
+    "kunit-lines": [mark.enough("6.1", "7.3")],
     "kunit-rules": [mark.host_clock],
     "kunit-timing": PURE,
     "kunit-walk": PURE,

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A device tree's hogs, of which a bad one must cost nothing but itself.
+ *
+ * gpiolib applies such a hog in part, or gives up the whole gpiochip, and a
+ * driver cannot tell which hog a request is for. So if one is bad, gpiolib gets
+ * to see none, and the good ones are requested from here.
+ */
+
+#include <linux/gpio/consumer.h>
+#include <linux/gpio/driver.h>
+#include <linux/gpio/machine.h>
+#include <linux/of.h>
+
+#include "pca95xx.h"
+
+/* The flags of dt-bindings/gpio/gpio.h, whose names clash with gpiolib's. */
+#define PCA95XX_OF_ACTIVE_LOW	BIT(0)
+#define PCA95XX_OF_SINGLE_ENDED	BIT(1)
+#define PCA95XX_OF_OPEN_DRAIN	BIT(2)
+#define PCA95XX_OF_PULLS	GENMASK(6, 4)
+
+/* How to request one line. */
+struct pca95xx_hog {
+	const char *name;
+	u32 flags;
+	enum gpiod_flags state;
+};
+
+/* The lines of the good hogs. */
+struct pca95xx_hogs {
+	unsigned long pins;
+	struct pca95xx_hog line[PCA95XX_MAX_PINS];
+};
+
+/* Add one hog's lines, or return what is wrong with it. */
+static const char *pca95xx_hog_read(struct pca95xx_hogs *hogs, struct pca95xx *chip,
+				    struct device_node *np)
+{
+	struct pca95xx_hog hog = { .name = np->name };
+	u32 cells[2 * PCA95XX_MAX_PINS];
+	unsigned long pins = hogs->pins;
+	int count;
+
+	if (device_property_read_u32(chip->dev, "#gpio-cells", cells) || cells[0] != 2)
+		return "the chip lacks #gpio-cells = <2>";
+
+	count = of_property_read_variable_u32_array(np, "gpios", cells, 1, ARRAY_SIZE(cells));
+	if (count < 0 || of_property_count_u8_elems(np, "gpios") % sizeof(u32))
+		return "gpios is not a list of up to 16 lines";
+	if (count % 2)
+		return "gpios ends in a pin without flags";
+
+	if (of_property_read_bool(np, "input"))
+		hog.state = GPIOD_IN;
+	else if (of_property_read_bool(np, "output-low"))
+		hog.state = GPIOD_OUT_LOW;
+	else if (of_property_read_bool(np, "output-high"))
+		hog.state = GPIOD_OUT_HIGH;
+	else
+		return "it has none of input, output-low and output-high";
+	of_property_read_string(np, "line-name", &hog.name);
+
+	for (int i = 0; i < count; i += 2) {
+		u32 pin = cells[i];
+
+		hog.flags = cells[i + 1];
+		if (pin >= chip->part->pins)
+			return "it hogs a line beyond the last pin";
+		if (chip->led_pins & BIT(pin))
+			return "it hogs an LED's pin";
+		if (__test_and_set_bit(pin, &pins))
+			return "it hogs a line that is already hogged";
+		if (hweight32(hog.flags & PCA95XX_OF_PULLS) > 1)
+			return "its flags ask for more than one bias";
+		hogs->line[pin] = hog;
+	}
+	hogs->pins = pins;
+
+	return NULL;
+}
+
+/* Name the bad hogs, which without @hogs are all. Returns whether there is none. */
+static bool pca95xx_hogs_read(struct pca95xx_hogs *hogs, struct pca95xx *chip)
+{
+	struct device_node *np;
+	bool good = true;
+
+	for_each_available_child_of_node(dev_of_node(chip->dev), np) {
+		const char *fault = "the chip is no gpio-controller";
+
+		if (!of_property_read_bool(np, "gpio-hog"))
+			continue;
+
+		if (hogs)
+			fault = pca95xx_hog_read(hogs, chip, np);
+		if (fault) {
+			pca95xx_report(chip->dev, "skipping %pOF: %s", np, fault);
+			good = false;
+		}
+	}
+
+	return good;
+}
+
+static void pca95xx_hog_free(void *desc)
+{
+	gpiochip_free_own_desc(desc);
+}
+
+static int pca95xx_hog_request(struct gpio_chip *gc, unsigned int pin,
+			       const struct pca95xx_hog *hog)
+{
+	unsigned long flags = hog->flags & PCA95XX_OF_ACTIVE_LOW ? GPIO_ACTIVE_LOW : 0;
+	struct gpio_desc *desc;
+
+	if (hog->flags & PCA95XX_OF_SINGLE_ENDED)
+		flags |= hog->flags & PCA95XX_OF_OPEN_DRAIN ? GPIO_OPEN_DRAIN : GPIO_OPEN_SOURCE;
+
+	desc = gpiochip_request_own_desc(gc, pin, hog->name, flags, hog->state);
+	if (IS_ERR(desc))
+		return PTR_ERR(desc);
+
+	return devm_add_action_or_reset(gc->parent, pca95xx_hog_free, desc);
+}
+
+static int pca95xx_hog_xlate(struct gpio_chip *gc, const struct of_phandle_args *spec, u32 *flags)
+{
+	if (spec->args_count != gc->of_gpio_n_cells || spec->args[0] >= gc->ngpio)
+		return -EINVAL;
+	if (flags)
+		*flags = spec->args[1];
+
+	return spec->args[0];
+}
+
+/* Add a gpiochip as devm_gpiochip_add_data() does, but with the good hogs alone. */
+int pca95xx_gpiochip_add(struct pca95xx *chip, struct gpio_chip *gc, void *data)
+{
+	struct pca95xx_hogs hogs = {};
+	struct device_node *np;
+	unsigned int pin;
+	int ret;
+
+	if (pca95xx_hogs_read(&hogs, chip))
+		return devm_gpiochip_add_data(chip->dev, gc, data);
+
+	/* By 7.3, gpiolib passes over a hog that is marked as done. */
+	for_each_available_child_of_node(dev_of_node(chip->dev), np)
+		if (of_property_read_bool(np, "gpio-hog"))
+			of_node_set_flag(np, OF_POPULATED);
+
+	/* Before, over one that it cannot translate. A consumer that comes now is deferred. */
+	gc->of_xlate = pca95xx_hog_xlate;
+	gc->of_gpio_n_cells = MAX_PHANDLE_ARGS;
+	ret = devm_gpiochip_add_data(chip->dev, gc, data);
+
+	for_each_set_bit(pin, &hogs.pins, PCA95XX_MAX_PINS)
+		ret = ret ?: pca95xx_hog_request(gc, pin, &hogs.line[pin]);
+	gc->of_gpio_n_cells = 2;
+
+	return ret;
+}
+
+/* For a chip that gets no gpiochip. */
+void pca95xx_skip_hogs(struct pca95xx *chip)
+{
+	pca95xx_hogs_read(NULL, chip);
+}

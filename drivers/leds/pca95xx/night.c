@@ -10,7 +10,7 @@
  * The day's levels depend on history, so they are kept going for the dawn.
  */
 
-#include <linux/bitops.h>
+#include <linux/bitmap.h>
 
 #include "night.h"
 

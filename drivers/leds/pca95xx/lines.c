@@ -3,6 +3,9 @@
 
 #include "sync.h"
 
+/* Lines that are read for longer than this are being watched. */
+#define PCA95XX_GLANCE_NS	(100ULL * NSEC_PER_MSEC)
+
 /* The worker looks after a failure, and any transfer that works ends its pause. */
 static int pca95xx_outcome(struct pca95xx_engine *engine, int ret)
 {
@@ -39,22 +42,22 @@ int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsi
 	return 0;
 }
 
-/* A pin that is @high though it should sink calls for a read-back. So does being read again. */
+/* A pin that is @high though it should sink calls for a read-back. So does being watched. */
 static void pca95xx_doubt(struct pca95xx_engine *engine, unsigned long high)
 {
-	u64 before = 0, after = 0;
+	u64 now = ktime_get_ns(), before = 0, after = 0;
 
+	engine->first_sensed = engine->first_sensed ?: now;
 	high &= pca95xx_source_pins(engine->regs.part, &engine->shadow, PCA95XX_SRC_ON);
 	scoped_guard(spinlock_irqsave, &engine->lock) {
 		before = engine->verify_at;
 		if (high)
 			engine->verify_at = 0;
-		if (engine->sensed)
-			pca95xx_verify_soon(engine, ktime_get_ns());
+		if (now - engine->first_sensed > PCA95XX_GLANCE_NS)
+			pca95xx_verify_soon(engine, engine->first_sensed);
 		after = engine->verify_at;
 	}
 
-	engine->sensed = true;
 	if (after != before)
 		schedule_work(&engine->work);
 }

@@ -52,7 +52,7 @@ static int pca95xx_read_back(struct pca95xx_engine *engine)
 		engine->verify_at = PCA95XX_NEVER;
 
 	engine->last_read = ktime_get_ns();
-	engine->sensed = false;
+	engine->first_sensed = 0;
 	ret = pca95xx_regs_read(&engine->regs, &engine->shadow);
 	if (ret)
 		return ret;

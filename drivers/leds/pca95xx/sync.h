@@ -41,11 +41,11 @@ struct pca95xx_job {
  * @running: LEDs are written; otherwise their wishes are only recorded
  * @stale: @shadow must be read again before it is used
  * @suspect: at probe, the registers were the other family's reset values
- * @sensed: INPUT has been read since @shadow was
  * @doubt: the registers of a failed write, which may or may not have landed
  * @owed: the writes to lines that have failed, and are to be retried
  * @listener: told of every reading of INPUT, or NULL
  * @last_read: when @shadow was last read
+ * @first_sensed: when INPUT was first read after that, or 0
  * @retry_at: the end of the pause after a failure
  * @backoff_ms: its length, or 0 if all is well
  * @errors: the number of transfers that failed
@@ -68,11 +68,11 @@ struct pca95xx_engine {
 	bool running;
 	bool stale;
 	bool suspect;
-	bool sensed;
 	unsigned long doubt;
 	struct pca95xx_lines owed;
 	struct pca95xx_listener *listener;
 	u64 last_read;
+	u64 first_sensed;
 	u64 retry_at;
 	unsigned int backoff_ms;
 	unsigned int errors;

@@ -43,60 +43,23 @@ static const struct kernel_param_ops pca95xx_led_pins_ops = {
 module_param_cb(led_pins, &pca95xx_led_pins_ops, NULL, 0644);
 MODULE_PARM_DESC(led_pins, "Pins that become LEDs on a chip without a firmware node, such as 0-13");
 
-/* The name of a pin that has none of its own. Returns NULL if memory is short. */
-const char *pca95xx_pin_name(struct i2c_client *client, const struct pca95xx_part *part,
-			     unsigned int pin)
-{
-	return devm_kasprintf(&client->dev, GFP_KERNEL, "%s-%d-%02x-pin%u", part->name,
-			      client->adapter->nr, client->addr, pin);
-}
-
-/* Every node has a pin of its own, so there is room for it. */
-void pca95xx_board_add(struct pca95xx_board *board, const struct pca95xx_node *node)
-{
-	unsigned int i;
-
-	for (i = board->count++; i && board->node[i - 1].first > node->first; i--)
-		board->node[i] = board->node[i - 1];
-	board->node[i] = *node;
-	fwnode_handle_get(node->fwnode);
-}
-
-static int pca95xx_add_pin(struct pca95xx_board *board, struct i2c_client *client,
-			   const struct pca95xx_part *part, struct pca95xx_node *node)
-{
-	node->pins = BIT(node->first);
-	node->max_level = PCA95XX_FULL;
-	node->name = node->name ?: pca95xx_pin_name(client, part, node->first);
-	if (!node->name)
-		return -ENOMEM;
-
-	pca95xx_board_add(board, node);
-
-	return 0;
-}
-
-static int pca95xx_read_led_pins(struct pca95xx_board *board, struct i2c_client *client,
-				 const struct pca95xx_part *part)
+static void pca95xx_read_led_pins(struct pca95xx_board *board, struct device *dev,
+				  const struct pca95xx_part *part)
 {
 	unsigned long pins = READ_ONCE(led_pins), beyond = pins & ~pca95xx_all_pins(part);
-	int ret = 0;
 
 	board->lines = true;
 	if (beyond)
-		pca95xx_report(&client->dev, "ignoring %*pbl in led_pins: the last pin is %u",
+		pca95xx_report(dev, "ignoring %*pbl in led_pins: the last pin is %u",
 			       PCA95XX_MAX_PINS, &beyond, part->pins - 1);
 
-	for (unsigned int pin = 0; !ret && pins && pin < part->pins; pin++) {
-		struct pca95xx_node node = {
+	for (unsigned int pin = 0; pins && pin < part->pins; pin++)
+		board->node[pin] = (struct pca95xx_node){
 			.type = pins & BIT(pin) ? PCA95XX_NODE_LED : PCA95XX_NODE_GPIO,
-			.first = pin,
+			.pins = BIT(pin),
+			.name = "",
+			.max_level = PCA95XX_FULL,
 		};
-
-		ret = pca95xx_add_pin(board, client, part, &node);
-	}
-
-	return ret;
 }
 
 /* Returns false for a state that does not exist. */
@@ -127,22 +90,22 @@ static bool pca95xx_read_state(const struct pca9532_platform_data *pdata,
 	return false;
 }
 
-static int pca95xx_read_pdata(struct pca95xx_board *board, struct i2c_client *client,
-			      const struct pca95xx_part *part)
+static void pca95xx_read_pdata(struct pca95xx_board *board, struct device *dev,
+			       const struct pca95xx_part *part)
 {
-	const struct pca9532_platform_data *pdata = dev_get_platdata(&client->dev);
-	int ret = 0;
+	const struct pca9532_platform_data *pdata = dev_get_platdata(dev);
 
 	board->gpio_base = pdata->gpio_base;
 
-	for (unsigned int pin = 0; !ret && pin < ARRAY_SIZE(pdata->leds); pin++) {
+	for (unsigned int pin = 0; pin < ARRAY_SIZE(pdata->leds); pin++) {
 		const struct pca9532_led *led = &pdata->leds[pin];
 		bool line = led->type == PCA9532_TYPE_GPIO;
 		struct pca95xx_node node = {
 			.type = line ? PCA95XX_NODE_GPIO : PCA95XX_NODE_LED,
-			.first = pin,
-			.name = led->name,
+			.pins = BIT(pin),
+			.name = led->name ?: "",
 			.trigger = led->default_trigger,
+			.max_level = PCA95XX_FULL,
 		};
 		const char *fault = NULL;
 
@@ -159,49 +122,45 @@ static int pca95xx_read_pdata(struct pca95xx_board *board, struct i2c_client *cl
 			fault = "its state is unknown";
 
 		if (fault) {
-			pca95xx_report(&client->dev, "skipping pin %u of the platform data: %s",
-				       pin, fault);
+			pca95xx_report(dev, "skipping pin %u of the platform data: %s", pin, fault);
 			continue;
 		}
 
 		board->lines |= line;
-		ret = pca95xx_add_pin(board, client, part, &node);
+		board->node[pin] = node;
 	}
-
-	return ret;
 }
 
-/* A bad entry is logged and left out. Returns NULL if memory is short. */
-struct pca95xx_board *pca95xx_board_get(struct i2c_client *client,
-					const struct pca95xx_part *part)
+/* Fill in a zeroed @board. A bad entry is reported and left out, so only memory can be short. */
+int pca95xx_read_board(struct pca95xx_board *board, struct i2c_client *client,
+		       const struct pca95xx_part *part)
 {
-	struct pca95xx_board *board = devm_kzalloc(&client->dev, sizeof(*board), GFP_KERNEL);
-	int ret;
+	struct device *dev = &client->dev;
 
-	if (!board)
-		return NULL;
+	if (dev_get_platdata(dev) && !part->dimmer)
+		pca95xx_report(dev, "ignoring the platform data: only dimmers take any");
 
-	if (dev_get_platdata(&client->dev) && !part->dimmer)
-		pca95xx_report(&client->dev, "ignoring the platform data: only dimmers take any");
+	if (dev_get_platdata(dev) && part->dimmer)
+		pca95xx_read_pdata(board, dev, part);
+	else if (!dev_fwnode(dev))
+		pca95xx_read_led_pins(board, dev, part);
+	else if (pca95xx_read_fwnode(board, dev, part))
+		return -ENOMEM;
 
-	if (dev_get_platdata(&client->dev) && part->dimmer)
-		ret = pca95xx_read_pdata(board, client, part);
-	else if (dev_fwnode(&client->dev))
-		ret = pca95xx_read_fwnode(board, client, part);
-	else
-		ret = pca95xx_read_led_pins(board, client, part);
-	if (ret) {
-		pca95xx_board_put(client, board);
-		return NULL;
+	pca95xx_report_unused(board, dev);
+
+	/* An overlay cannot compose a string, and may be loaded for two chips. */
+	for (unsigned int pin = 0; pin < part->pins; pin++) {
+		struct pca95xx_node *node = &board->node[pin];
+
+		if (!node->name || *node->name)
+			continue;
+
+		node->name = devm_kasprintf(dev, GFP_KERNEL, "%s-%d-%02x-pin%u", part->name,
+					    client->adapter->nr, client->addr, pin);
+		if (!node->name)
+			return -ENOMEM;
 	}
 
-	return board;
-}
-
-void pca95xx_board_put(struct i2c_client *client, struct pca95xx_board *board)
-{
-	for (unsigned int i = 0; i < board->count; i++)
-		fwnode_handle_put(board->node[i].fwnode);
-
-	devm_kfree(&client->dev, board);
+	return 0;
 }

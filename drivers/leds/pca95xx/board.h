@@ -10,6 +10,8 @@
 /* What the in-tree blinker driver puts before a label, and a colon. */
 #define PCA95XX_BLINKER_PREFIX	"pca955x"
 
+#define PCA95XX_DEFAULT_DELAY_MS	500
+
 enum pca95xx_node_type {
 	PCA95XX_NODE_NONE,
 	PCA95XX_NODE_LED,
@@ -18,15 +20,16 @@ enum pca95xx_node_type {
 
 /**
  * struct pca95xx_node - an LED or a line that has been checked
- * @fwnode: a reference to its firmware node, or NULL
+ * @fwnode: its firmware node, which is held until unbind, or NULL
  * @type: what it makes of its pins
  * @pins: one pin, or the channels of a multicolor LED
  * @inverted: those of them that are active-high
- * @first: the lowest of them
- * @name: a line's name; for an LED, one that the LED core must not compose; or NULL
+ * @name: its name; empty for one made from its pin; NULL to leave that to the cores
  * @trigger: linux,default-trigger, or NULL
  * @color: color
  * @blink: the wave of the blink that it starts with, or 0
+ * @delay_on: the lit time of a blink that names none
+ * @delay_off: the dark time; both are 0 if the board has no preference
  * @level: the brightness that it starts with
  * @max_level: max-brightness
  * @keep: it starts with what its pins show instead
@@ -39,11 +42,12 @@ struct pca95xx_node {
 	enum pca95xx_node_type type;
 	unsigned long pins;
 	unsigned long inverted;
-	unsigned int first;
 	const char *name;
 	const char *trigger;
 	u32 color;
 	u32 blink;
+	u32 delay_on;
+	u32 delay_off;
 	u8 level;
 	u8 max_level;
 	bool keep;
@@ -54,8 +58,7 @@ struct pca95xx_node {
 
 /**
  * struct pca95xx_board - all LEDs and lines of a chip, for use during probe
- * @node: by first pin, which decides the suffixes of LEDs that share a name
- * @count: how many
+ * @node: by lowest pin, which decides the suffixes of LEDs that share a name
  * @color: by pin, a channel's color
  * @intensity: by pin, a channel's default-intensity
  * @lines: the board asks for a gpiochip
@@ -63,22 +66,17 @@ struct pca95xx_node {
  */
 struct pca95xx_board {
 	struct pca95xx_node node[PCA95XX_MAX_PINS];
-	unsigned int count;
 	u32 color[PCA95XX_MAX_PINS];
 	u32 intensity[PCA95XX_MAX_PINS];
 	bool lines;
 	int gpio_base;
 };
 
-struct pca95xx_board *pca95xx_board_get(struct i2c_client *client,
-					const struct pca95xx_part *part);
-void pca95xx_board_put(struct i2c_client *client, struct pca95xx_board *board);
-void pca95xx_board_add(struct pca95xx_board *board, const struct pca95xx_node *node);
-const char *pca95xx_pin_name(struct i2c_client *client, const struct pca95xx_part *part,
-			     unsigned int pin);
-
-int pca95xx_read_fwnode(struct pca95xx_board *board, struct i2c_client *client,
+int pca95xx_read_board(struct pca95xx_board *board, struct i2c_client *client,
+		       const struct pca95xx_part *part);
+int pca95xx_read_fwnode(struct pca95xx_board *board, struct device *dev,
 			const struct pca95xx_part *part);
+void pca95xx_report_unused(const struct pca95xx_board *board, struct device *dev);
 u32 pca95xx_read_base_ns(struct device *dev, const struct pca95xx_part *part);
 
 #endif

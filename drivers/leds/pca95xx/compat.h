@@ -87,6 +87,17 @@ static inline void pca95xx_unlock_spinlock_irqsave(struct pca95xx_guard *held)
 #define scoped_guard(kind, lock)	for (guard(kind)(lock); !held.done; held.done = true)
 #endif
 
+/*
+ * 6.5: the LED core queues a trigger's blink if the LED has a blocking callback.
+ * It forgets the blink on a later 0 only if that is queued too, which ours is not.
+ */
+static inline void pca95xx_cancel_queued_blink(struct led_classdev *cdev)
+{
+#ifdef LED_SET_BLINK
+	clear_bit(LED_SET_BLINK, &cdev->work_flags);
+#endif
+}
+
 /* 6.6: a class device knows its color. */
 static inline void pca95xx_set_color(struct led_classdev *cdev, u32 color)
 {

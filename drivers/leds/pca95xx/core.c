@@ -38,29 +38,25 @@ static int pca95xx_power_up(struct device *dev)
 	return 0;
 }
 
-static int pca95xx_register(struct pca95xx *chip, const struct pca95xx_board *board)
+static int pca95xx_register(struct pca95xx *chip, struct i2c_client *client)
 {
+	struct pca95xx_board *board = devm_kzalloc(chip->dev, sizeof(*board), GFP_KERNEL);
 	int ret;
 
-	for (unsigned int i = 0; i < board->count; i++) {
-		if (board->node[i].retain_shutdown)
-			chip->retain_shutdown |= board->node[i].pins;
-		if (board->node[i].retain_suspended)
-			chip->retain_suspended |= board->node[i].pins;
-	}
+	if (!board)
+		return -ENOMEM;
 
-	ret = pca95xx_leds_register(chip, board);
-	if (ret)
-		return ret;
+	ret = pca95xx_read_board(board, client, chip->part) ?:
+	      pca95xx_leds_register(chip, board) ?: pca95xx_gpio_register(chip, board);
+	devm_kfree(chip->dev, board);
 
-	return pca95xx_gpio_register(chip, board);
+	return ret;
 }
 
 static int pca95xx_probe(struct i2c_client *client)
 {
 	const struct pca95xx_part *part = i2c_get_match_data(client);
 	struct device *dev = &client->dev;
-	struct pca95xx_board *board;
 	struct pca95xx *chip;
 	int ret;
 
@@ -95,12 +91,7 @@ static int pca95xx_probe(struct i2c_client *client)
 	if (IS_ERR(chip->engine))
 		return PTR_ERR(chip->engine);
 
-	board = pca95xx_board_get(client, part);
-	if (!board)
-		return -ENOMEM;
-
-	ret = pca95xx_register(chip, board);
-	pca95xx_board_put(client, board);
+	ret = pca95xx_register(chip, client);
 	if (ret)
 		return ret;
 

@@ -18,7 +18,7 @@
 
 /**
  * struct pca95xx_parser - the state of a walk over the children
- * @client: the chip
+ * @dev: the chip
  * @part: its kind
  * @board: the result
  * @used: the pins of the good nodes so far
@@ -26,7 +26,7 @@
  * @any_reg: at least one child has a reg
  */
 struct pca95xx_parser {
-	struct i2c_client *client;
+	struct device *dev;
 	const struct pca95xx_part *part;
 	struct pca95xx_board *board;
 	unsigned long used;
@@ -42,16 +42,10 @@ static __printf(3, 4) int pca95xx_reject(struct pca95xx_parser *parser,
 
 	va_start(args, fmt);
 	vaf.va = &args;
-	pca95xx_report(&parser->client->dev, "skipping %pfw: %pV", fwnode, &vaf);
+	pca95xx_report(parser->dev, "skipping %pfw: %pV", fwnode, &vaf);
 	va_end(args);
 
 	return -EINVAL;
-}
-
-static void pca95xx_ignore(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
-			   const char *name, const char *cause)
-{
-	pca95xx_report(&parser->client->dev, "ignoring %s of %pfw: %s", name, fwnode, cause);
 }
 
 /* A device tree would give the first cell of a longer property without complaint. */
@@ -117,18 +111,12 @@ static int pca95xx_parse_color(struct pca95xx_parser *parser, struct fwnode_hand
 }
 
 /* Leaves @inverted alone if neither property is there, so a channel follows its LED. */
-static void pca95xx_parse_polarity(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
-				   unsigned long pins, unsigned long *inverted)
+static void pca95xx_parse_polarity(struct fwnode_handle *fwnode, unsigned long pins,
+				   unsigned long *inverted)
 {
-	bool high = fwnode_property_present(fwnode, "active-high");
-	bool low = fwnode_property_present(fwnode, "active-low");
-
-	if (high && low)
-		pca95xx_ignore(parser, fwnode, "active-high", "it is active-low too");
-
-	if (low)
+	if (fwnode_property_present(fwnode, "active-low"))
 		*inverted &= ~pins;
-	else if (high)
+	else if (fwnode_property_present(fwnode, "active-high"))
 		*inverted |= pins;
 }
 
@@ -151,10 +139,6 @@ static int pca95xx_parse_limit(struct pca95xx_parser *parser, struct fwnode_hand
 static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
 				 struct pca95xx_node *node)
 {
-	static const char * const misplaced[] = {
-		"label", "function", "default-state", "default-brightness",
-		"linux,default-trigger", "retain-state-shutdown", "retain-state-suspended",
-	};
 	int pin = pca95xx_parse_pin(parser, fwnode, false, &node->pins);
 
 	if (pin < 0)
@@ -162,13 +146,8 @@ static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_ha
 	if (!fwnode_property_present(fwnode, "color"))
 		return pca95xx_reject(parser, fwnode, "color is missing");
 
-	for (unsigned int i = 0; i < ARRAY_SIZE(misplaced); i++)
-		if (fwnode_property_present(fwnode, misplaced[i]))
-			pca95xx_ignore(parser, fwnode, misplaced[i],
-				       "it belongs in the multi-led node");
-
 	parser->board->intensity[pin] = 0;
-	pca95xx_parse_polarity(parser, fwnode, BIT(pin), &node->inverted);
+	pca95xx_parse_polarity(fwnode, BIT(pin), &node->inverted);
 
 	return pca95xx_parse_color(parser, fwnode, &parser->board->color[pin]) ?:
 	       pca95xx_parse_limit(parser, fwnode, node) ?:
@@ -176,7 +155,6 @@ static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_ha
 				 &parser->board->intensity[pin]);
 }
 
-/* Returns the lowest pin. */
 static int pca95xx_parse_channels(struct pca95xx_parser *parser, struct pca95xx_node *node)
 {
 	struct fwnode_handle *child;
@@ -203,7 +181,7 @@ static int pca95xx_parse_channels(struct pca95xx_parser *parser, struct pca95xx_
 	if (reg != __ffs(node->pins))
 		return pca95xx_reject(parser, node->fwnode, "reg %d is not its lowest pin", reg);
 
-	return reg;
+	return 0;
 }
 
 static int pca95xx_parse_type(struct pca95xx_parser *parser, struct pca95xx_node *node,
@@ -225,20 +203,15 @@ static int pca95xx_parse_type(struct pca95xx_parser *parser, struct pca95xx_node
 	return 0;
 }
 
-static void pca95xx_parse_level(struct pca95xx_parser *parser, struct pca95xx_node *node)
+/* A mistake in how an LED starts need not cost the LED. */
+static u32 pca95xx_parse_start(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+			       const char *name, u32 value)
 {
-	static const char name[] = "default-brightness";
-	u32 level;
+	if (fwnode_property_present(fwnode, name) && pca95xx_read_cell(fwnode, name, &value))
+		pca95xx_report(parser->dev, "ignoring %s of %pfw: it is not one 32-bit cell", name,
+			       fwnode);
 
-	if (!fwnode_property_present(node->fwnode, name))
-		return;
-
-	if (!node->level)
-		pca95xx_ignore(parser, node->fwnode, name, "default-state is not \"on\"");
-	else if (pca95xx_read_cell(node->fwnode, name, &level))
-		pca95xx_ignore(parser, node->fwnode, name, "it is not one 32-bit cell");
-	else
-		node->level = min_t(u32, level, PCA95XX_FULL);
+	return value;
 }
 
 static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node *node)
@@ -253,13 +226,22 @@ static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node 
 		return -EINVAL;
 
 	if (!strcmp(state, "on"))
-		node->level = PCA95XX_FULL;
+		node->level = min_t(u32, node->max_level,
+				    pca95xx_parse_start(parser, fwnode, "default-brightness",
+							PCA95XX_FULL));
 	else if (!strcmp(state, "keep"))
 		node->keep = true;
 	else if (strcmp(state, "off"))
-		return pca95xx_reject(parser, fwnode, "default-state \"%s\" is unknown", state);
+		return pca95xx_reject(parser, fwnode, "default-state \"%*pE\" is unknown",
+				      (int)strlen(state), state);
 
-	pca95xx_parse_level(parser, node);
+	if (node->trigger && !strcmp(node->trigger, "timer")) {
+		node->delay_on = pca95xx_parse_start(parser, fwnode, "nxp,default-delay-on-ms",
+						     PCA95XX_DEFAULT_DELAY_MS);
+		node->delay_off = pca95xx_parse_start(parser, fwnode, "nxp,default-delay-off-ms",
+						      PCA95XX_DEFAULT_DELAY_MS);
+	}
+
 	node->inverted &= node->pins;
 	node->retain_shutdown = fwnode_property_present(fwnode, "retain-state-shutdown");
 	node->retain_suspended = fwnode_property_present(fwnode, "retain-state-suspended");
@@ -270,12 +252,12 @@ static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node 
 static int pca95xx_parse_name(struct pca95xx_parser *parser, struct pca95xx_node *node,
 			      bool by_position)
 {
-	struct i2c_client *client = parser->client;
 	bool led = node->type == PCA95XX_NODE_LED;
+	bool exact = !led || device_property_present(parser->dev, "nxp,exact-labels");
 	size_t room = led ? LED_MAX_NAME_SIZE - 1 : GPIO_MAX_NAME_SIZE - 1;
 	const char *label = NULL;
 
-	if (led && !parser->part->dimmer)
+	if (!exact && !parser->part->dimmer)
 		room -= strlen(PCA95XX_BLINKER_PREFIX ":");
 
 	if (pca95xx_parse_string(parser, node->fwnode, "label", &label))
@@ -283,28 +265,27 @@ static int pca95xx_parse_name(struct pca95xx_parser *parser, struct pca95xx_node
 	if (label && strlen(label) > room)
 		return pca95xx_reject(parser, node->fwnode, "label is longer than %zu bytes", room);
 
-	if (label && !*label) {
-		/* An overlay cannot compose a string, and may be loaded for two chips. */
-		node->name = pca95xx_pin_name(client, parser->part, node->first);
-	} else if (led && by_position && !label) {
-		/* The older form ignores color and function. */
+	if (label && (exact || !*label))
+		node->name = label;
+
+	/* The older form ignores color and function. */
+	if (!label && led && by_position) {
 		const char *name = fwnode_get_name(node->fwnode);
 
-		node->name = devm_kasprintf(&client->dev, GFP_KERNEL, "%.*s",
+		node->name = devm_kasprintf(parser->dev, GFP_KERNEL, "%.*s",
 					    (int)strcspn(name, "@"), name);
-	} else {
-		node->name = led ? NULL : label;
-		return 0;
+		if (!node->name)
+			return -ENOMEM;
 	}
 
-	return node->name ? 0 : -ENOMEM;
+	return 0;
 }
 
 static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node *node)
 {
 	struct fwnode_handle *fwnode = node->fwnode;
 	bool by_position;
-	int pin;
+	int ret;
 
 	/*
 	 * The dimmers' older form has no reg, and a node means nothing without a
@@ -314,39 +295,50 @@ static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node
 		      (!parser->any_reg || fwnode_property_present(fwnode, "type"));
 	node->multicolor = str_has_prefix(fwnode_get_name(fwnode) ?: "", "multi-led");
 
-	pca95xx_parse_polarity(parser, fwnode, ~0UL, &node->inverted);
+	pca95xx_parse_polarity(fwnode, ~0UL, &node->inverted);
 
 	if (node->multicolor)
-		pin = pca95xx_parse_channels(parser, node);
+		ret = pca95xx_parse_channels(parser, node);
 	else
-		pin = pca95xx_parse_pin(parser, fwnode, by_position, &node->pins);
-	if (pin < 0 || pca95xx_parse_type(parser, node, by_position))
+		ret = pca95xx_parse_pin(parser, fwnode, by_position, &node->pins);
+	if (ret < 0 || pca95xx_parse_type(parser, node, by_position))
 		return -EINVAL;
 
-	node->first = pin;
 	if (node->type == PCA95XX_NODE_NONE)
 		return 0;
 	if (node->type == PCA95XX_NODE_LED && pca95xx_parse_led(parser, node))
 		return -EINVAL;
-	if (node->type == PCA95XX_NODE_GPIO && node->inverted)
-		pca95xx_ignore(parser, fwnode, "active-high", "it is a line");
 
 	return pca95xx_parse_name(parser, node, by_position);
 }
 
-/* Read the children. A bad one is logged and left out, so only memory can be short. */
-int pca95xx_read_fwnode(struct pca95xx_board *board, struct i2c_client *client,
+static void pca95xx_put_nodes(struct device *dev, void *data)
+{
+	struct fwnode_handle **held = data;
+
+	for (unsigned int pin = 0; pin < PCA95XX_MAX_PINS; pin++)
+		fwnode_handle_put(held[pin]);
+}
+
+/* Read the children. A bad one is reported and left out, so only memory can be short. */
+int pca95xx_read_fwnode(struct pca95xx_board *board, struct device *dev,
 			const struct pca95xx_part *part)
 {
-	struct pca95xx_parser parser = { .client = client, .part = part, .board = board };
-	struct fwnode_handle *child;
+	struct pca95xx_parser parser = { .dev = dev, .part = part, .board = board };
+	struct fwnode_handle *child, **held;
 
-	board->lines = device_property_present(&client->dev, "gpio-controller");
+	/* The LED core and gpiolib use the nodes and their strings, and hold no reference. */
+	held = devres_alloc(pca95xx_put_nodes, PCA95XX_MAX_PINS * sizeof(*held), GFP_KERNEL);
+	if (!held)
+		return -ENOMEM;
+	devres_add(dev, held);
 
-	device_for_each_child_node(&client->dev, child)
+	board->lines = device_property_present(dev, "gpio-controller");
+
+	device_for_each_child_node(dev, child)
 		parser.any_reg |= fwnode_property_present(child, "reg");
 
-	device_for_each_child_node(&client->dev, child) {
+	device_for_each_child_node(dev, child) {
 		struct pca95xx_node node = { .fwnode = child, .max_level = PCA95XX_FULL };
 		int ret;
 
@@ -362,7 +354,8 @@ int pca95xx_read_fwnode(struct pca95xx_board *board, struct i2c_client *client,
 		if (!ret) {
 			parser.used |= node.pins;
 			board->lines |= node.type == PCA95XX_NODE_GPIO;
-			pca95xx_board_add(board, &node);
+			board->node[__ffs(node.pins)] = node;
+			held[__ffs(node.pins)] = fwnode_handle_get(child);
 		}
 		parser.position++;
 	}

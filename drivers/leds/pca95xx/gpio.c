@@ -115,7 +115,7 @@ static int pca95xx_gpio_name_lines(struct gpio_chip *gc, const struct pca95xx_bo
 {
 	const char **names = NULL;
 
-	for (unsigned int i = 0; i < board->count; i++) {
+	for (unsigned int i = 0; i < gc->ngpio; i++) {
 		const struct pca95xx_node *node = &board->node[i];
 
 		if (node->type != PCA95XX_NODE_GPIO || !node->name)
@@ -125,7 +125,7 @@ static int pca95xx_gpio_name_lines(struct gpio_chip *gc, const struct pca95xx_bo
 			names = devm_kcalloc(gc->parent, gc->ngpio, sizeof(*names), GFP_KERNEL);
 		if (!names)
 			return -ENOMEM;
-		names[node->first] = node->name;
+		names[i] = node->name;
 	}
 
 	gc->names = names;

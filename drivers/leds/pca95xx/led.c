@@ -10,14 +10,14 @@
 #include <linux/leds.h>
 #include <linux/of.h>
 #include <linux/overflow.h>
+#include <uapi/linux/uleds.h>
 
 #include "compat.h"
 #include "pca95xx.h"
 
-#define PCA95XX_DEFAULT_DELAY_MS	500
-
-/* One of a blink's two times: what was last asked for, and what the caller was told. */
+/* One of a blink's two times: its default, what was last asked, and what the caller was told. */
 struct pca95xx_delay {
+	u32 preset;
 	u32 asked;
 	u32 told;
 };
@@ -29,7 +29,6 @@ struct pca95xx_delay {
  * @on: the lit time of its blink
  * @off: the dark time
  * @pins: its pin, or its channels' pins
- * @max_level: its limit; the core may overwrite max_brightness while registering
  * @inherited: it has a blink from before probe, which no trigger has taken over
  */
 struct pca95xx_led {
@@ -38,7 +37,6 @@ struct pca95xx_led {
 	struct pca95xx_delay on;
 	struct pca95xx_delay off;
 	u16 pins;
-	u8 max_level;
 	bool inherited;
 };
 
@@ -60,7 +58,7 @@ static void pca95xx_led_request(struct pca95xx_led *led, unsigned int brightness
 				const struct pca95xx_timing *blink)
 {
 	struct pca95xx_request request = { .pins = led->pins, .blink = blink };
-	unsigned int top = led->max_level;
+	unsigned int top = led->mc.led_cdev.max_brightness;
 
 	/* Triggers may exceed the limit. A new color sends this field back to us. */
 	brightness = min(brightness, top);
@@ -98,6 +96,9 @@ static void pca95xx_brightness_set(struct led_classdev *cdev, enum led_brightnes
 	struct pca95xx_led *led = to_pca95xx_led(cdev);
 	bool steady = !brightness;
 
+	if (!brightness)
+		pca95xx_cancel_queued_blink(cdev);
+
 	if (pca95xx_led_take_over(led)) {
 		cdev->blink_delay_on = 0;
 		cdev->blink_delay_off = 0;
@@ -105,6 +106,15 @@ static void pca95xx_brightness_set(struct led_classdev *cdev, enum led_brightnes
 	}
 
 	pca95xx_led_request(led, brightness, steady ? &pca95xx_no_blink : NULL);
+}
+
+/* Only for led_set_brightness_sync(): all else prefers the callback that does not sleep. */
+static int pca95xx_brightness_set_blocking(struct led_classdev *cdev,
+					   enum led_brightness brightness)
+{
+	pca95xx_brightness_set(cdev, brightness);
+
+	return pca95xx_engine_flush(to_pca95xx_led(cdev)->chip->engine);
 }
 
 /*
@@ -125,7 +135,7 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 			     unsigned long *delay_off)
 {
 	struct pca95xx_led *led = to_pca95xx_led(cdev);
-	unsigned int level = cdev->brightness ?: led->max_level;
+	unsigned int level = cdev->brightness ?: cdev->max_brightness;
 	u32 on, off;
 
 	/* The rounded times might be nearer to another wave, and that would take a write. */
@@ -135,8 +145,8 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 	on = pca95xx_recall_delay(&led->on, delay_on, &cdev->blink_delay_on);
 	off = pca95xx_recall_delay(&led->off, delay_off, &cdev->blink_delay_off);
 	if (!on && !off) {
-		on = PCA95XX_DEFAULT_DELAY_MS;
-		off = PCA95XX_DEFAULT_DELAY_MS;
+		on = led->on.preset;
+		off = led->off.preset;
 		led->on.asked = on;
 		led->off.asked = off;
 	}
@@ -144,7 +154,10 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 	if (on && off) {
 		struct pca95xx_timing blink;
 
-		blink = pca95xx_fit_timing(led->chip->base_ns, on, off);
+		/* Writing back what was read changes nothing, though other waves round alike. */
+		blink = pca95xx_engine_wish(led->chip->engine, __ffs(led->pins)).blink;
+		if (!blink.wave || blink.on_ms != on || blink.off_ms != off)
+			blink = pca95xx_fit_timing(led->chip->base_ns, on, off);
 		pca95xx_led_request(led, level, &blink);
 
 		on = blink.on_ms;
@@ -169,6 +182,7 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 /* In the order of their pins: applying an overlay may reverse that of the nodes. */
 static int pca95xx_led_init_channels(struct pca95xx_led *led, const struct pca95xx_board *board)
 {
+	unsigned int top = led->mc.led_cdev.max_brightness;
 	unsigned long pins = led->pins;
 	struct mc_subled *sub;
 	unsigned int pin;
@@ -181,38 +195,40 @@ static int pca95xx_led_init_channels(struct pca95xx_led *led, const struct pca95
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
 		sub[led->mc.num_colors++] = (struct mc_subled){
 			.color_index = board->color[pin],
-			.intensity = min_t(u32, board->intensity[pin], led->max_level),
+			.intensity = min(board->intensity[pin], top),
 			.channel = pin,
 		};
 
 	return 0;
 }
 
-static unsigned int pca95xx_pin_level(struct pca95xx_led *led, unsigned int pin)
-{
-	return pca95xx_duty_to_level(pca95xx_engine_wish(led->chip->engine, pin).duty);
-}
-
-/* Make the class device say what the pins already show. */
+/*
+ * Make the class device say what the pins already show. A color's brightness is
+ * that of its brightest channel, so that writing it back changes nothing.
+ */
 static void pca95xx_led_keep(struct pca95xx_led *led)
 {
-	struct led_classdev_mc *mc = &led->mc;
-	unsigned int i;
+	struct led_classdev *cdev = &led->mc.led_cdev;
+	unsigned long pins = led->pins;
+	u8 level[PCA95XX_MAX_PINS];
+	unsigned int pin;
 
-	mc->led_cdev.brightness = pca95xx_pin_level(led, __ffs(led->pins));
+	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
+		level[pin] = pca95xx_duty_to_level(pca95xx_engine_wish(led->chip->engine, pin).duty);
+		cdev->brightness = max_t(unsigned int, cdev->brightness, level[pin]);
+	}
 
-	for (i = 0; i < mc->num_colors; i++)
-		if (pca95xx_pin_level(led, mc->subled_info[i].channel))
-			mc->led_cdev.brightness = led->max_level;
+	for (unsigned int i = 0; cdev->brightness && i < led->mc.num_colors; i++) {
+		struct mc_subled *sub = &led->mc.subled_info[i];
 
-	for (i = 0; mc->led_cdev.brightness && i < mc->num_colors; i++)
-		mc->subled_info[i].intensity = pca95xx_pin_level(led, mc->subled_info[i].channel);
+		sub->intensity = DIV_ROUND_CLOSEST(level[sub->channel] * cdev->max_brightness,
+						   cdev->brightness);
+	}
 }
 
-/* Show a blink from before probe as the timer trigger, so that programs see it and can end it. */
+/* Give the class device the times of a blink from before probe. */
 static void pca95xx_led_inherit(struct pca95xx_led *led)
 {
-	struct led_classdev *cdev = &led->mc.led_cdev;
 	unsigned long pins = led->pins;
 	unsigned int pin;
 
@@ -223,78 +239,108 @@ static void pca95xx_led_inherit(struct pca95xx_led *led)
 			continue;
 
 		led->inherited = true;
-		led->on = (struct pca95xx_delay){ blink.on_ms, blink.on_ms };
-		led->off = (struct pca95xx_delay){ blink.off_ms, blink.off_ms };
-		cdev->blink_delay_on = blink.on_ms;
-		cdev->blink_delay_off = blink.off_ms;
-		cdev->default_trigger = cdev->default_trigger ?: pca95xx_timer_trigger;
+		led->on.asked = blink.on_ms;
+		led->on.told = blink.on_ms;
+		led->off.asked = blink.off_ms;
+		led->off.told = blink.off_ms;
+		led->mc.led_cdev.blink_delay_on = blink.on_ms;
+		led->mc.led_cdev.blink_delay_off = blink.off_ms;
 		return;
 	}
 }
 
-static int pca95xx_led_add(struct pca95xx_led *led, const struct pca95xx_node *node)
+static int pca95xx_led_compose_name(struct pca95xx *chip, const struct pca95xx_node *node,
+				    char *name)
 {
-	struct led_init_data init_data = { .fwnode = node->fwnode }, *init = &init_data;
-	struct device *dev = led->chip->dev;
-	struct led_classdev *cdev = &led->mc.led_cdev;
-	const char *trigger = cdev->default_trigger;
+	struct led_init_data init = { .fwnode = node->fwnode };
 	char number[4];
-	int ret;
 
-	if (!led->chip->part->dimmer)
-		init_data.devicename = PCA95XX_BLINKER_PREFIX;
+	if (node->name) {
+		strscpy(name, node->name, LED_MAX_NAME_SIZE);
+		return 0;
+	}
+
+	if (!chip->part->dimmer)
+		init.devicename = PCA95XX_BLINKER_PREFIX;
 
 	/* The core's last resort is the node's name, but only in a device tree. */
 	if (!is_of_node(node->fwnode)) {
-		snprintf(number, sizeof(number), "%u", node->first);
-		init_data.devicename = init_data.devicename ?: "pca953x";
-		init_data.default_label = number;
+		snprintf(number, sizeof(number), "%u", (unsigned int)__ffs(node->pins));
+		init.devicename = init.devicename ?: "pca953x";
+		init.default_label = number;
 	}
 
-	/*
-	 * Given a node, the core insists on composing the name. So it gets the
-	 * node later, and only then the trigger, which may look into the node.
-	 */
-	if (node->name) {
-		cdev->name = node->name;
-		cdev->default_trigger = NULL;
-		init = NULL;
-	}
+	return led_compose_name(chip->dev, &init, name);
+}
 
-	if (IS_REACHABLE(CONFIG_LEDS_CLASS_MULTICOLOR) && node->multicolor)
-		ret = devm_led_classdev_multicolor_register_ext(dev, &led->mc, init);
-	else
-		ret = devm_led_classdev_register_ext(dev, cdev, init);
+/*
+ * Given a node, the core insists on composing the name. So it gets the node
+ * later, and only then the trigger, which may look into the node.
+ */
+static void pca95xx_led_attach(struct pca95xx_led *led, const struct pca95xx_node *node)
+{
+	struct led_classdev *cdev = &led->mc.led_cdev;
+
+	guard(mutex)(&cdev->led_access);
+	cdev->name = dev_name(cdev->dev);
+	device_set_node(cdev->dev, node->fwnode);
+
+	/* An inherited blink appears as a trigger, so that programs see it and can end it. */
+	cdev->default_trigger = node->trigger ?: led->inherited ? pca95xx_timer_trigger : NULL;
+#ifdef CONFIG_LEDS_TRIGGERS
+	/* A udev rule may have been quicker. */
+	if (!cdev->trigger)
+		led_trigger_set_default(cdev);
+#endif
+}
+
+static int pca95xx_led_add(struct pca95xx_led *led, const struct pca95xx_node *node)
+{
+	struct device *dev = led->chip->dev;
+	char name[LED_MAX_NAME_SIZE];
+	int ret;
+
+	ret = pca95xx_led_compose_name(led->chip, node, name);
 	if (ret)
 		return ret;
 
-	cdev->max_brightness = led->max_level;
-	if (node->name) {
-		device_set_node(cdev->dev, node->fwnode);
-		cdev->default_trigger = trigger;
-		led_trigger_set_default(cdev);
-	}
+	/* As sysfs will have it, or the core would not see that it is taken. */
+	strreplace(name, '/', '!');
+	led->mc.led_cdev.name = name;
 
-	return 0;
+	if (IS_REACHABLE(CONFIG_LEDS_CLASS_MULTICOLOR) && node->multicolor)
+		ret = devm_led_classdev_multicolor_register_ext(dev, &led->mc, NULL);
+	else
+		ret = devm_led_classdev_register_ext(dev, &led->mc.led_cdev, NULL);
+
+	/* This is how the core says that a name is taken, and has no room for a suffix. */
+	if (ret == -ENOMEM && strlen(name) + sizeof("_999") > sizeof(name))
+		return -EEXIST;
+	if (!ret)
+		pca95xx_led_attach(led, node);
+
+	return ret;
 }
 
 static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_board *board,
 				const struct pca95xx_node *node)
 {
 	struct led_classdev *cdev = &led->mc.led_cdev;
+	bool preset = node->delay_on || node->delay_off;
 	struct pca95xx_timing blink = {};
 
 	led->pins = node->pins;
-	led->max_level = node->max_level;
+	led->on.preset = preset ? node->delay_on : PCA95XX_DEFAULT_DELAY_MS;
+	led->off.preset = preset ? node->delay_off : PCA95XX_DEFAULT_DELAY_MS;
 	cdev->max_brightness = node->max_level;
 	cdev->brightness_set = pca95xx_brightness_set;
+	cdev->brightness_set_blocking = pca95xx_brightness_set_blocking;
 	cdev->blink_set = pca95xx_blink_set;
-	cdev->default_trigger = node->trigger;
 	pca95xx_set_color(cdev, node->color);
 
 	/* With 0 the trigger takes the highest level. */
 	if (node->trigger && !strcmp(node->trigger, "heartbeat"))
-		cdev->blink_brightness = min(node->level, node->max_level);
+		cdev->blink_brightness = node->level;
 
 	if (node->multicolor && pca95xx_led_init_channels(led, board))
 		return -ENOMEM;
@@ -302,7 +348,7 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 	if (node->blink)
 		blink = pca95xx_wave_timing(led->chip->base_ns, node->blink);
 
-	pca95xx_engine_claim(led->chip->engine, led->pins, node->inverted, led->max_level);
+	pca95xx_engine_claim(led->chip->engine, led->pins, node->inverted, node->max_level);
 	if (node->keep)
 		pca95xx_led_keep(led);
 	else
@@ -312,10 +358,18 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 	return pca95xx_led_add(led, node);
 }
 
-/*
- * The core removes an LED's trigger before its sysfs files. A trigger that was
- * chosen between the two would go on using the LED after it is freed.
- */
+static void pca95xx_led_report(struct device *dev, const struct pca95xx_node *node, int err)
+{
+	const char *cause = err == -EEXIST ? "its name is taken, and too long for a suffix" :
+			    "the LED core refused it";
+
+	if (node->fwnode)
+		pca95xx_report(dev, "skipping %pfw: %s, error %d", node->fwnode, cause, err);
+	else
+		pca95xx_report(dev, "skipping pin %lu: %s, error %d", (unsigned long)__ffs(node->pins),
+			       cause, err);
+}
+
 static void pca95xx_leds_close(void *data)
 {
 	struct pca95xx_leds *leds = data;
@@ -323,24 +377,48 @@ static void pca95xx_leds_close(void *data)
 	for (unsigned int i = 0; i < leds->count; i++) {
 		struct led_classdev *cdev = &leds->led[i].mc.led_cdev;
 
+		/*
+		 * The core removes an LED's trigger before its sysfs files. A trigger that
+		 * was chosen between the two would go on using the LED after it is freed.
+		 */
 		scoped_guard(mutex, &cdev->led_access)
 			led_sysfs_disable(cdev);
+
+		/* The device was added without its node, so it has no reference to drop. */
+		if (is_software_node(dev_fwnode(cdev->dev)))
+			device_set_node(cdev->dev, NULL);
 	}
+}
+
+static const struct led_classdev *pca95xx_led_find(const struct pca95xx *chip, unsigned int pin)
+{
+	for (unsigned int i = 0; i < chip->leds->count; i++)
+		if (chip->leds->led[i].pins & BIT(pin))
+			return &chip->leds->led[i].mc.led_cdev;
+
+	return NULL;
 }
 
 /* The name in sysfs of the LED that has @pin, or NULL. */
 const char *pca95xx_led_name(const struct pca95xx *chip, unsigned int pin)
 {
-	for (unsigned int i = 0; i < chip->leds->count; i++)
-		if (chip->leds->led[i].pins & BIT(pin))
-			return dev_name(chip->leds->led[i].mc.led_cdev.dev);
+	const struct led_classdev *cdev = pca95xx_led_find(chip, pin);
 
-	return NULL;
+	return cdev ? cdev->name : NULL;
+}
+
+/* The trigger that the board names for that LED, whether the kernel has it or not; or NULL. */
+const char *pca95xx_led_default_trigger(const struct pca95xx *chip, unsigned int pin)
+{
+	const struct led_classdev *cdev = pca95xx_led_find(chip, pin);
+	const char *trigger = cdev ? READ_ONCE(cdev->default_trigger) : NULL;
+
+	return trigger && *trigger && trigger != pca95xx_timer_trigger ? trigger : NULL;
 }
 
 int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *board)
 {
-	const struct pca95xx_node *node, *end = board->node + board->count;
+	const struct pca95xx_node *node, *end = board->node + chip->part->pins;
 	struct device *dev = chip->dev;
 	struct pca95xx_leds *leds;
 	unsigned int count = 0;
@@ -366,8 +444,7 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 			return ret;
 		}
 		if (ret) {
-			pca95xx_report(dev, "skipping %pfw: the LED core refused it, error %d",
-				       node->fwnode, ret);
+			pca95xx_led_report(dev, node, ret);
 			pca95xx_engine_unclaim(chip->engine, node->pins);
 			memset(led, 0, sizeof(*led));
 			continue;
@@ -375,6 +452,8 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 
 		leds->count++;
 		chip->led_pins |= node->pins;
+		chip->retain_shutdown |= node->retain_shutdown ? node->pins : 0;
+		chip->retain_suspended |= node->retain_suspended ? node->pins : 0;
 	}
 
 	chip->leds = leds;

@@ -39,6 +39,7 @@ struct pca95xx {
 
 int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *board);
 const char *pca95xx_led_name(const struct pca95xx *chip, unsigned int pin);
+const char *pca95xx_led_default_trigger(const struct pca95xx *chip, unsigned int pin);
 int pca95xx_reset_release(struct device *dev);
 struct dentry *pca95xx_debugfs_create(struct pca95xx *chip, struct dentry *parent);
 struct dentry *pca95xx_check_create(struct pca95xx *chip, struct dentry *parent);

@@ -254,10 +254,6 @@ static void probe(struct run *run)
 	const struct sim_model *model = run->slot->chip.model;
 	unsigned int reads = setup->protocol == SIM_SMBUS_BYTE ? model->regs - model->psc0 : 1;
 
-	/* Removing an LED drops a reference to its software node that the core never took. */
-	for (unsigned int i = 1; i < ARRAY_SIZE(nodes); i++)
-		fwnode_handle_get(software_node_fwnode(nodes + i));
-
 	strscpy(info.type, setup->part, sizeof(info.type));
 	run->client = i2c_new_client_device(&bus.adapter, &info);
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(run->test, run->client);

@@ -91,7 +91,7 @@ static int pca95xx_probe(struct i2c_client *client)
 	if (IS_ERR(chip->engine))
 		return PTR_ERR(chip->engine);
 
-	ret = pca95xx_register(chip, client);
+	ret = pca95xx_supply_take_over(chip) ?: pca95xx_register(chip, client);
 	if (ret)
 		return ret;
 

@@ -41,6 +41,7 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 const char *pca95xx_led_name(const struct pca95xx *chip, unsigned int pin);
 const char *pca95xx_led_default_trigger(const struct pca95xx *chip, unsigned int pin);
 int pca95xx_reset_release(struct device *dev);
+int pca95xx_supply_take_over(struct pca95xx *chip);
 struct dentry *pca95xx_debugfs_create(struct pca95xx *chip, struct dentry *parent);
 struct dentry *pca95xx_check_create(struct pca95xx *chip, struct dentry *parent);
 

@@ -113,6 +113,140 @@ cold_suspend() {
 }
 test_cold_suspend() { on_both_families cold_suspend; }
 
+# pick WORD...: set $picked to one of them, by $seed.
+pick() {
+	seed=$(((seed * 75 + 74) % 65537))
+	shift $((seed / 7 % $#))
+	picked=$1
+}
+
+pick_level() {
+	pick 0 255 255 1 40 128 254 $((seed % 256))
+}
+
+random_request() {
+	local pin red green
+
+	pick 0 0 3 4 5 6 7 8 9
+	pin=$picked
+	pick dim dim blink
+	if [ "$picked" = blink ]; then
+		light "$pin" 0
+		pick 500:500 250:750 100:100 30:30 21:47 60:13 20:60000
+		blink "$pin" "${picked%:*}" "${picked#*:}"
+		return
+	fi
+
+	if [ "$pin" = 0 ]; then
+		pick_level && red=$picked
+		pick_level && green=$picked
+		pick_level && put 0 multi_intensity "$red $green $picked"
+	fi
+	pick none none none same
+	[ "$picked" = same ] || put "$pin" trigger none
+	pick_level && light "$pin" "$picked"
+}
+
+# read_led PIN: set $level, and $on and $off, which are empty unless it blinks.
+read_led() {
+	led "$1"
+	read -r level <"$LED/brightness"
+	on='' off=''
+	[ ! -e "$LED/delay_on" ] || { read -r on <"$LED/delay_on" && read -r off <"$LED/delay_off"; }
+}
+
+# Print a line for each retained LED: its pin, what sysfs shows, and what its pins do.
+survey() {
+	local level on off colors r g b p3 p4 p5 p6 p7 each
+
+	sleep 0.01
+	read -r r g b p3 p4 p5 p6 p7 _ <"$CHIP/pins"
+	read_led 0
+	read -r colors <"$LED/multi_intensity"
+	echo "$1 0 $level ${on:-0}/${off:-0} $r $g $b $colors"
+	for each in "3 $p3" "4 $p4" "5 $p5" "6 $p6" "7 $p7"; do
+		read_led "${each% *}"
+		echo "$1 ${each% *} $level ${on:-0}/${off:-0} ${each#* }"
+	done
+}
+
+write_back() {
+	local pin level on off
+
+	put 0 multi_intensity "$(get 0 multi_intensity)"
+	for pin in 0 3 4 5 6 7; do
+		read_led $pin
+		light $pin "$level"
+		[ -z "$on" ] || { put $pin delay_on "$on" && put $pin delay_off "$off"; }
+	done
+}
+
+# The exceptions are an LED that borrows, which may get its own level from a generator that has
+# come free, and a blink that the kernel times, which gets a generator or is left lit.
+JUDGE='
+	function word(level) {
+		if (level == 0 || level == 255)
+			return !level == ($2 == 5) ? "on" : "off"
+		return "dim" ($2 == 5 ? 256 - level : level)
+	}
+	function wrong(what) { print what ": " was[$2] " -> " $0; bad = 1 }
+	{ pins = $2 ? $5 : $5 " " $6 " " $7 }
+	$1 == "before" {
+		was[$2] = $0; shown[$2] = pins; files[$2] = $3 " " $4; full[$2] = $3 == 255
+		asked = $2 ? word($3) : word(int($3 * $8 / 255 + 0.5)) " " \
+			word(int($3 * $9 / 255 + 0.5)) " " word(int($3 * $10 / 255 + 0.5))
+		kind[$2] = pins ~ /\// ? "generator" : $4 != "0/0" ? "timed" : \
+			pins == asked ? "exact" : "borrower"
+		seen[kind[$2]]++
+		next
+	}
+	kind[$2] == "exact" || kind[$2] == "generator" {
+		if (pins != shown[$2])
+			wrong("moved")
+		if ($2 && $3 " " $4 != files[$2])
+			wrong("reads otherwise")
+	}
+	kind[$2] == "timed" && $2 && full[$2] && pins != word(255) && pins !~ /\// { wrong("dark") }
+	END {
+		for (each in seen)
+			print each, seen[each]
+		exit bad || seen["exact"] < 30 || !seen["generator"] || !seen["timed"]
+	}'
+
+any_state_is_handed_over() {
+	local seed round picked
+
+	seed=$(either 1 2)
+	describe "multi-led@0 {
+			reg = <0>; label = \"60-0\"; color = <9>; $KEEP $RETAIN
+			#address-cells = <1>; #size-cells = <0>;
+			led@0 { reg = <0>; color = <1>; default-intensity = <255>; };
+			led@1 { reg = <1>; color = <2>; };
+			led@2 { reg = <2>; color = <3>; };
+		};
+		$(leds 3 4 "$KEEP $RETAIN") $(leds 5 5 "$KEEP $RETAIN active-high;")
+		$(leds 6 6 "$KEEP $RETAIN max-brightness = <100>;") $(leds 7 7 "$KEEP $RETAIN")
+		$(leds 8 9)"
+	: >/tmp/surveys
+	for round in $(seq 12); do
+		for _ in 1 2 3 4 5; do
+			random_request
+		done
+		sleep 3
+		survey before >>/tmp/surveys
+
+		rmmod leds-pca95xx
+		watch_chip
+		modprobe leds-pca95xx
+		survey after >>/tmp/surveys
+		write_back
+		sleep 3
+		same "round $round: $(count changes) changes" "round $round: 0 changes"
+	done
+	awk "$JUDGE" /tmp/surveys || fail "a retained LED was not handed over"
+}
+test_any_state_is_handed_over() { on_both_families any_state_is_handed_over; }
+
 RESET='reset-gpios = <&sim0_lines 0 1>;'
 
 board_lines() {
@@ -159,20 +293,80 @@ test_reset_belongs_to_somebody_else() {
 	kill $!
 }
 
+REGULATOR='vdd: vdd {
+	compatible = "regulator-fixed";
+	regulator-name = "vdd";
+	gpio = <&sim0_lines 1 0>;
+	enable-active-high;
+};'
+
+# vdd_is on|off USERS
+vdd_is() {
+	local low users
+
+	read -r low <"$SIM/low"
+	read -r users <"$(echo /sys/devices/platform/vdd/regulator/*)/num_users"
+	same "$([ "$low" = 0 ] && echo on || echo off) $users" "$*"
+}
+
+# An active-high load that is dark, a retained LED and a low line each have a pin that sinks.
+test_supply_stays_on_while_a_pin_sinks() {
+	plug pca9533
+	describe "vdd-supply = <&vdd>; gpio-controller;
+		$(leds 0 0 "active-high; $KEEP $RETAIN") $(leds 1 1 "$KEEP $RETAIN")" "$REGULATOR"
+	sleep 0.1
+	light 0 0
+	watch_chip
+	for _ in 1 2; do
+		unbind
+		vdd_is on 1
+		bind
+		vdd_is on 1
+		rmmod leds-pca95xx
+		vdd_is on 1
+		modprobe leds-pca95xx
+		vdd_is on 1
+	done
+	same "$(count changes)" 0
+
+	light 0 255
+	light 1 64
+	unbind
+	shows "off dim64 off off"
+	bind
+	light 1 0
+	set_lines 3=0
+	unbind
+	shows "off off off on"
+	bind
+	set_lines 3=1
+	unbind
+	vdd_is off 0
+
+	# The regulator may go at any time, even with the module gone.
+	bind
+	light 1 255
+	rmmod leds-pca95xx
+	remove_overlay
+	same "$(cat "$SIM/low")" 2
+}
+
+test_supply_goes_with_a_bound_chip() {
+	plug pca9533
+	describe "vdd-supply = <&vdd>; $(leds 0 0 'active-high;')" "$REGULATOR"
+	sleep 0.1
+	shows "on off off off"
+	remove_overlay
+	same "$(cat "$SIM/low")" 2
+}
+
 test_supply_and_deferred_probe() {
 	local regulators=/sys/bus/platform/drivers/reg-fixed-voltage
 
 	plug pca9533
 	echo 0 >/sys/bus/i2c/drivers_autoprobe
 	overlay <<-END
-		&{/} {
-			vdd: vdd {
-				compatible = "regulator-fixed";
-				regulator-name = "vdd";
-				gpio = <&sim0_lines 1 0>;
-				enable-active-high;
-			};
-		};
+		&{/} { $REGULATOR };
 		&sim0 {
 			led-controller@62 {
 				compatible = "nxp,pca9533";

@@ -68,3 +68,42 @@ test_no_effect() {
 	light 3 255
 	shows "off on off on"
 }
+
+TIMER='linux,default-trigger = "timer";'
+
+# delays ON OFF: either may be empty.
+delays() {
+	echo "$TIMER ${1:+nxp,default-delay-on-ms = <$1>;} ${2:+nxp,default-delay-off-ms = <$2>;}"
+}
+
+default_delays() {
+	describe "$(leds 0 0 "$(delays 250 750)") $(leds 1 1 "$(delays 9000 '')")
+		$(leds 2 2 "$(delays '' 9000)") $(leds 3 3 "$(delays 0 '')")
+		$(leds 4 4 "$(delays '' 0)") $(leds 5 5 "$(delays 0 0)")
+		$(leds 6 6 "$(delays 200 300) default-state = \"on\"; default-brightness = <64>;")"
+	shows "250/750 * * off on *"
+	same "$(history_of 0)" 250/750
+	same "$(get 1 delay_on)/$(get 1 delay_off) $(get 2 delay_on)/$(get 2 delay_off)" \
+		"9000/500 500/9000"
+	same "$(get 5 delay_on)/$(get 5 delay_off) $(get 6 brightness)" "500/500 64"
+
+	put 0 trigger none
+	put 0 trigger timer
+	same "$(get 0 delay_on)/$(get 0 delay_off)" 250/750
+	logged 0 leds-pca95xx
+}
+test_default_delays() { on_both_families default_delays; }
+
+# Firmware has left pin 0 at 1 Hz, and that prevails.
+test_default_delays_with_keep_and_a_late_trigger() {
+	rmmod ledtrig-timer
+	trap 'modprobe ledtrig-timer' EXIT
+	plug pca9553
+	chip regs 2b 80 ff 80 56
+	watch_chip
+	describe "$(leds 0 1 "$(delays 250 750) default-state = \"keep\";")"
+	shows "500/500 off off off"
+	modprobe ledtrig-timer
+	shows "500/500 250/750 off off"
+	undisturbed 0
+}

@@ -74,6 +74,40 @@ keep() {
 }
 test_keep() { on_both_families keep; }
 
+# A boot service saves the brightness, and writes it back.
+a_kept_white_does_not_fade() {
+	local boot saved
+
+	describe "$(rgb 'default-state = "keep"; retain-state-shutdown;')"
+	color 255 255 255
+	echo 128 >"$RGB/brightness"
+	watch_chip
+	for boot in 1 2 3; do
+		read -r saved <"$RGB/brightness"
+		unbind
+		bind
+		same "$boot: $(cat "$RGB/brightness" "$RGB/multi_intensity" | xargs)" \
+			"$boot: 128 255 255 255"
+		echo "$saved" >"$RGB/brightness"
+	done
+	same "$(count changes)" 0
+	echo 255 >"$RGB/brightness"
+	shows "off off off on on on *"
+}
+test_a_kept_white_does_not_fade() { on_both_families a_kept_white_does_not_fade; }
+
+# An overlay leaves the nodes that it replaces behind, and copies the first one's properties.
+test_what_a_color_replaced() {
+	local gone='status = "disabled"; linux,default-trigger = "timer";'
+
+	plug pca9531
+	describe "$(rgb 'max-brightness = <50>;') $(leds 3 4 "$gone") $(leds 6 6 "$gone")
+		led@5 { reg = <5>; label = \"\"; status = \"disabled\"; };"
+	logged 2 'ignoring (label|linux,default-trigger) of .*60/led@4: its pin is part of a multi-led'
+	logged 1 'capping default-intensity of .*/multi-led@3/led@4 at 50'
+	logged 3 leds-pca95xx
+}
+
 # Linux 6.1 has no leds-group-multicolor, and keeps no color for a plain LED.
 a_group_of_plain_leds() {
 	local pin nodes=
@@ -112,7 +146,7 @@ test_an_leds_properties_on_a_color() {
 	never_above 20 3
 	shows "off off off dim20 dim20 off *"
 	logged 1 'ignoring retain-state-shutdown of .*/led@3: it belongs in the multi-led node'
-	logged 1 leds-pca95xx
+	logged 1 ignoring
 }
 
 test_bad_groups() {

@@ -124,3 +124,78 @@ unusual_address() {
 	logged 1 "unusual address: a $PART is at 0x60 to 0x67"
 }
 test_unusual_address() { on_both_families unusual_address; }
+
+# The longest label leaves no room for the core's suffix. The last of these is seen first.
+the_same_label_twice() {
+	local long
+
+	long=$(printf "%0$(either 55 63)d" 0)
+	describe "$(leds 4 4 'default-state = "on";')
+		a@3 { reg = <3>; label = \"a/b\"; };
+		b@2 { reg = <2>; label = \"a/b\"; };
+		second@1 { reg = <1>; label = \"$long\"; default-state = \"on\"; };
+		first@0 { reg = <0>; label = \"$long\"; default-state = \"on\"; };"
+	shows "on off off off on *"
+	like "$(names)" "*$long *60-4 *a!b *a!b_1"
+	logged 1 'skipping .*/second@1: its name is taken, and too long for a suffix'
+	logged 1 skipping
+}
+test_the_same_label_twice() { on_both_families the_same_label_twice; }
+
+exact_labels() {
+	local long
+
+	long=$(printf %063d 0)
+	describe "nxp,exact-labels; $NAMED led@6 { reg = <6>; label = \"$long\"; };"
+	same "$(names)" "$long fault green:status $PART-$BUS-60-pin3 plain"
+	logged 0 leds-pca95xx
+}
+test_exact_labels() { on_both_families exact_labels; }
+
+# Each row is a node, and the one thing that the log has to say of it, if any.
+test_properties_without_effect() {
+	local row=0 said=0 words line='type = <2>;' timer='linux,default-trigger = "timer";'
+	local on='default-state = "on";' delay='nxp,default-delay-on-ms = <9>;'
+
+	cat >/tmp/cases <<-END
+		$line default-state = "keep"; retain-state-shutdown; label = "x";|
+		$line $on|ignoring default-state of NODE: it is a line
+		$line $timer|ignoring linux,default-trigger of NODE: it is a line
+		$line max-brightness = <9>;|ignoring max-brightness of NODE: it is a line
+		$line nxp,no-dimming;|ignoring nxp,no-dimming of NODE: it is a line
+		type = <0>; active-high;|ignoring active-high of NODE: its type is none
+		$delay|ignoring nxp,default-delay-on-ms of NODE: the default trigger is not "timer"
+		$timer $delay led-pattern = <50 50>;|ignoring nxp,default-delay-on-ms of NODE: led-pattern
+		$timer nxp,default-delay-off-ms;|ignoring nxp,default-delay-off-ms of NODE: it is not one
+		led-pattern = <50 50>;|ignoring led-pattern of NODE: there is no default trigger
+		default-brightness = <9>;|ignoring default-brightness of NODE: default-state is not "on"
+		$on default-brightness = <9>; linux,default-trigger = "default-on";|ignoring .* of NODE: the default-on
+		$on default-brightness = <300>;|capping default-brightness of NODE at 255
+		$on default-brightness = <255>; max-brightness = <9>;|
+		default-intensity = <9>;|ignoring default-intensity of NODE: it is not a color
+		panic-indicator;|ignoring panic-indicator of NODE: the chip cannot
+	END
+	plug pca9552
+	describe "$(awk -F'|' '{ print "row" NR " { reg = <" NR - 1 ">; " $1 " };" }' /tmp/cases)"
+
+	dmesg | grep leds-pca95xx >/tmp/log
+	while IFS='|' read -r _ words; do
+		row=$((row + 1))
+		[ "$words" ] || continue
+		said=$((said + 1))
+		grep -q "${words%NODE*}/.*/row$row${words#*NODE}" /tmp/log || fail "not logged: $words"
+	done </tmp/cases
+	same "$(wc -l </tmp/log)" $said
+}
+
+# The kernel complains of a node with a reference too many or too few.
+test_an_overlay_goes_with_its_chip() {
+	plug pca9533
+	describe "$(leds 0 0 'linux,default-trigger = "timer";') led@1 { reg = <1>; label = \"\"; };
+		gpio@2 { reg = <2>; type = <2>; label = \"door\"; };"
+	unbind
+	bind
+	like "$(cat "$LEDS/62-0/uevent") $(gpioinfo door)" "*OF_NAME=led*door*"
+	remove_overlay
+	logged 0 'OF: '
+}

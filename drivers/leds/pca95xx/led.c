@@ -214,7 +214,9 @@ static void pca95xx_led_keep(struct pca95xx_led *led)
 	unsigned int pin;
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
-		level[pin] = pca95xx_duty_to_level(pca95xx_engine_wish(led->chip->engine, pin).duty);
+		struct pca95xx_wish wish = pca95xx_engine_wish(led->chip->engine, pin);
+
+		level[pin] = pca95xx_duty_to_level(wish.duty);
 		cdev->brightness = max_t(unsigned int, cdev->brightness, level[pin]);
 	}
 
@@ -366,8 +368,8 @@ static void pca95xx_led_report(struct device *dev, const struct pca95xx_node *no
 	if (node->fwnode)
 		pca95xx_report(dev, "skipping %pfw: %s, error %d", node->fwnode, cause, err);
 	else
-		pca95xx_report(dev, "skipping pin %lu: %s, error %d", (unsigned long)__ffs(node->pins),
-			       cause, err);
+		pca95xx_report(dev, "skipping pin %d: %s, error %d", ffs(node->pins) - 1, cause,
+			       err);
 }
 
 static void pca95xx_leds_close(void *data)

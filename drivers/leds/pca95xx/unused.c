@@ -98,6 +98,7 @@ static void pca95xx_examine(struct device *dev, const struct pca95xx_node *node,
 {
 	bool channel = fwnode != node->fwnode;
 	const char *start = channel ? "default-intensity" : "default-brightness";
+	const char *trigger = node->trigger ?: "";
 	u32 level;
 
 	pca95xx_apply_rules(dev, fwnode, BIT(ENABLED) | BIT(channel ? CHANNEL : NO_CHANNEL) |
@@ -105,9 +106,9 @@ static void pca95xx_examine(struct device *dev, const struct pca95xx_node *node,
 			    (node->type == PCA95XX_NODE_NONE) << NO_TYPE |
 			    fwnode_property_present(fwnode, "active-low") << ACTIVE_LOW |
 			    !pca95xx_says(fwnode, "default-state", "on") << NOT_ON |
-			    pca95xx_says(fwnode, "linux,default-trigger", "default-on") << DEFAULT_ON |
-			    !node->trigger << NO_TRIGGER |
-			    !pca95xx_says(fwnode, "linux,default-trigger", "timer") << NO_TIMER |
+			    !strcmp(trigger, "default-on") << DEFAULT_ON |
+			    !*trigger << NO_TRIGGER |
+			    !!strcmp(trigger, "timer") << NO_TIMER |
 			    fwnode_property_present(fwnode, "led-pattern") << PATTERN);
 
 	/* 255 stands for the highest level. */
@@ -134,7 +135,7 @@ void pca95xx_report_unused(const struct pca95xx_board *board, struct device *dev
 		later_channels |= node->pins & ~BIT(pin);
 	}
 
-	/* An overlay disables the LEDs that a multi-led replaces, and passes on only the first's. */
+	/* An overlay disables the LEDs that a multi-led replaces, and copies only the first. */
 	for_each_child_of_node(dev_of_node(dev), np)
 		if (!of_device_is_available(np) && !of_property_read_u32(np, "reg", &pin) &&
 		    pin < PCA95XX_MAX_PINS && later_channels & BIT(pin))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=dash disable=SC2154
+# shellcheck shell=dash disable=SC2154,SC2016
 # Taking over from firmware, and leaving: unbind, unload, suspend, RESET and the supply.
 
 KEEP='default-state = "keep";'

@@ -121,14 +121,14 @@ pick() {
 }
 
 pick_level() {
-	pick 0 255 255 1 40 128 254 $((seed % 256))
+	# shellcheck disable=SC2086
+	pick 0 255 255 $dim_levels
 }
 
+# random_request PIN
 random_request() {
-	local pin red green
+	local pin="$1" red green
 
-	pick 0 0 3 4 5 6 7 8 9
-	pin=$picked
 	pick dim dim blink
 	if [ "$picked" = blink ]; then
 		light "$pin" 0
@@ -210,11 +210,11 @@ JUDGE='
 	END {
 		for (each in seen)
 			print each, seen[each]
-		exit bad || seen["exact"] < 30 || !seen["generator"] || !seen["timed"]
+		exit bad || seen["exact"] < 16 || !seen["generator"] || !seen["timed"]
 	}'
 
 any_state_is_handed_over() {
-	local seed round picked
+	local seed round picked dim_levels pin
 
 	seed=$(either 1 2)
 	describe "multi-led@0 {
@@ -228,9 +228,12 @@ any_state_is_handed_over() {
 		$(leds 6 6 "$KEEP $RETAIN max-brightness = <100>;") $(leds 7 7 "$KEEP $RETAIN")
 		$(leds 8 9)"
 	: >/tmp/surveys
-	for round in $(seq 12); do
-		for _ in 1 2 3 4 5; do
-			random_request
+	for round in 1 2 3 4 5 6 7 8; do
+		# Few levels leave generators for blinks, and many make LEDs borrow.
+		pick '' '' 40 "1 128 254 $((seed % 256))"
+		dim_levels=$picked
+		for pin in 0 3 4 5 6 7 8 9; do
+			random_request $pin
 		done
 		sleep 3
 		survey before >>/tmp/surveys

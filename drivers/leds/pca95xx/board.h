@@ -34,6 +34,7 @@ enum pca95xx_node_type {
  * @max_level: max-brightness
  * @keep: it starts with what its pins show instead
  * @multicolor: it is a multi-led node
+ * @no_dimming: nxp,no-dimming
  * @retain_shutdown: retain-state-shutdown
  * @retain_suspended: retain-state-suspended
  */
@@ -52,6 +53,7 @@ struct pca95xx_node {
 	u8 max_level;
 	bool keep;
 	bool multicolor;
+	bool no_dimming;
 	bool retain_shutdown;
 	bool retain_suspended;
 };
@@ -62,6 +64,7 @@ struct pca95xx_node {
  * @color: by pin, a channel's color
  * @intensity: by pin, a channel's default-intensity
  * @lines: the board asks for a gpiochip
+ * @in_step: nxp,blink-in-step
  * @gpio_base: the number of its first line, if that is above 0
  */
 struct pca95xx_board {
@@ -69,6 +72,7 @@ struct pca95xx_board {
 	u32 color[PCA95XX_MAX_PINS];
 	u32 intensity[PCA95XX_MAX_PINS];
 	bool lines;
+	bool in_step;
 	int gpio_base;
 };
 

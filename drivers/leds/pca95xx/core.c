@@ -177,6 +177,7 @@ static struct i2c_driver pca95xx_drivers[] = {
 		.driver = {
 			.name = PCA95XX_DRIVER_NAME,
 			.of_match_table = pca95xx_of_ids,
+			.dev_groups = pca95xx_chip_groups,
 			.pm = pm_sleep_ptr(&pca95xx_pm_ops),
 		},
 		.PCA95XX_PROBE = pca95xx_probe,

@@ -45,7 +45,13 @@ static void pca95xx_work(struct work_struct *work)
 
 static enum hrtimer_restart pca95xx_timer(struct hrtimer *timer)
 {
-	schedule_work(&container_of(timer, struct pca95xx_engine, timer)->work);
+	struct pca95xx_engine *engine = container_of(timer, struct pca95xx_engine, timer);
+
+	/* The timer follows the worker, so one interrupt on one processor serves all in step. */
+	if (READ_ONCE(engine->wishes.panel.in_step))
+		schedule_work_on(cpumask_first(cpu_online_mask), &engine->work);
+	else
+		schedule_work(&engine->work);
 
 	return HRTIMER_NORESTART;
 }
@@ -56,7 +62,25 @@ void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_
 		u64 now = ktime_get_ns();
 
 		pca95xx_wish_request(&engine->wishes, request, now);
-		pca95xx_verify_soon(engine, now);
+		if (!pca95xx_blacked_out(&engine->wishes, request->pins))
+			pca95xx_verify_soon(engine, now);
+	}
+
+	schedule_work(&engine->work);
+}
+
+struct pca95xx_panel pca95xx_engine_panel(struct pca95xx_engine *engine)
+{
+	guard(spinlock_irqsave)(&engine->lock);
+	return engine->wishes.panel;
+}
+
+void pca95xx_engine_set_panel(struct pca95xx_engine *engine, struct pca95xx_panel panel)
+{
+	scoped_guard(spinlock_irqsave, &engine->lock) {
+		pca95xx_wish_panel(&engine->wishes, panel);
+		if (engine->wishes.leds)
+			pca95xx_verify_soon(engine, ktime_get_ns());
 	}
 
 	schedule_work(&engine->work);
@@ -163,12 +187,18 @@ void pca95xx_engine_start(struct pca95xx_engine *engine)
 	pca95xx_work(&engine->work);
 }
 
-/* Wait for the attempt to write the requests so far. Returns 0 if the chip has them. */
-int pca95xx_engine_flush(struct pca95xx_engine *engine)
+/*
+ * Wait for the attempt to write the requests so far. Returns 0 if the chip has
+ * them. @given, if not NULL, gets the level that each pin has while it is lit.
+ */
+int pca95xx_engine_flush_levels(struct pca95xx_engine *engine, u16 *given)
 {
 	flush_work(&engine->work);
 
 	guard(mutex)(&engine->bus_lock);
+	if (given)
+		memcpy(given, engine->plan.levels.given, sizeof(engine->plan.levels.given));
+
 	return engine->running && !engine->backoff_ms ? 0 : -EIO;
 }
 

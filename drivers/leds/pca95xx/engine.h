@@ -9,7 +9,7 @@
 
 struct pca95xx_engine;
 
-/* A consistent copy of what an engine knows. */
+/* A consistent copy of what an engine knows. Blinks have the times that they are to show. */
 struct pca95xx_view {
 	struct pca95xx_wishes wishes;
 	u16 given[PCA95XX_MAX_PINS];
@@ -32,6 +32,8 @@ struct pca95xx_listener {
 /* These may be called in any context. */
 void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_request *request);
 struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned int pin);
+struct pca95xx_panel pca95xx_engine_panel(struct pca95xx_engine *engine);
+void pca95xx_engine_set_panel(struct pca95xx_engine *engine, struct pca95xx_panel panel);
 unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine);
 
 /* These sleep. */
@@ -41,7 +43,7 @@ void pca95xx_engine_claim(struct pca95xx_engine *engine, unsigned long pins,
 			  unsigned long inverted, u8 max_level);
 void pca95xx_engine_unclaim(struct pca95xx_engine *engine, unsigned long pins);
 void pca95xx_engine_start(struct pca95xx_engine *engine);
-int pca95xx_engine_flush(struct pca95xx_engine *engine);
+int pca95xx_engine_flush_levels(struct pca95xx_engine *engine, u16 *given);
 void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained);
 void pca95xx_engine_resume(struct pca95xx_engine *engine);
 int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsigned long high,
@@ -51,5 +53,10 @@ int pca95xx_engine_poll(struct pca95xx_engine *engine, unsigned long pins, unsig
 void pca95xx_engine_listen(struct pca95xx_engine *engine, struct pca95xx_listener *listener);
 int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump);
 void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view);
+
+static inline int pca95xx_engine_flush(struct pca95xx_engine *engine)
+{
+	return pca95xx_engine_flush_levels(engine, NULL);
+}
 
 #endif

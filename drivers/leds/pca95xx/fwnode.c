@@ -243,6 +243,7 @@ static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node 
 	}
 
 	node->inverted &= node->pins;
+	node->no_dimming = fwnode_property_present(fwnode, "nxp,no-dimming");
 	node->retain_shutdown = fwnode_property_present(fwnode, "retain-state-shutdown");
 	node->retain_suspended = fwnode_property_present(fwnode, "retain-state-suspended");
 
@@ -334,6 +335,7 @@ int pca95xx_read_fwnode(struct pca95xx_board *board, struct device *dev,
 	devres_add(dev, held);
 
 	board->lines = device_property_present(dev, "gpio-controller");
+	board->in_step = device_property_present(dev, "nxp,blink-in-step");
 
 	device_for_each_child_node(dev, child)
 		parser.any_reg |= fwnode_property_present(child, "reg");

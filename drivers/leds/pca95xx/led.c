@@ -131,6 +131,37 @@ static u32 pca95xx_recall_delay(struct pca95xx_delay *delay, const unsigned long
 	return delay->asked;
 }
 
+/* The times as asked, with the wave that fits them. Neither is 0. */
+static struct pca95xx_timing pca95xx_led_timing(struct pca95xx_led *led, u32 on, u32 off)
+{
+	u32 wave = pca95xx_engine_wish(led->chip->engine, __ffs(led->pins)).blink.wave;
+	struct pca95xx_timing fit = {};
+
+	/* Writing back what was read changes nothing, though other waves round alike. */
+	if (wave)
+		fit = pca95xx_wave_timing(led->chip->base_ns, wave);
+	if (fit.on_ms != on || fit.off_ms != off)
+		fit = pca95xx_fit_timing(led->chip->base_ns, on, off);
+
+	return fit.wave ? (struct pca95xx_timing){ on, off, fit.wave } : fit;
+}
+
+/* Note the times that @blink, which has been requested, will have by day. */
+static void pca95xx_led_tell(struct pca95xx_led *led, struct pca95xx_timing blink)
+{
+	struct pca95xx_engine *engine = led->chip->engine;
+	u32 floor = 0;
+
+	if (blink.wave && !pca95xx_engine_panel(engine).in_step)
+		blink = pca95xx_wave_timing(led->chip->base_ns, blink.wave);
+	if (min(blink.on_ms, blink.off_ms) < PCA95XX_FLOOR_MS &&
+	    pca95xx_engine_forecast(engine) & led->pins)
+		floor = PCA95XX_FLOOR_MS;
+
+	led->on.told = max(blink.on_ms, floor);
+	led->off.told = max(blink.off_ms, floor);
+}
+
 static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 			     unsigned long *delay_off)
 {
@@ -152,31 +183,45 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 	}
 
 	if (on && off) {
-		struct pca95xx_timing blink;
+		struct pca95xx_timing blink = pca95xx_led_timing(led, on, off);
 
-		/* Writing back what was read changes nothing, though other waves round alike. */
-		blink = pca95xx_engine_wish(led->chip->engine, __ffs(led->pins)).blink;
-		if (!blink.wave || blink.on_ms != on || blink.off_ms != off)
-			blink = pca95xx_fit_timing(led->chip->base_ns, on, off);
 		pca95xx_led_request(led, level, &blink);
-
-		on = blink.on_ms;
-		off = blink.off_ms;
-		if (min(on, off) < PCA95XX_FLOOR_MS &&
-		    pca95xx_engine_forecast(led->chip->engine) & led->pins) {
-			on = max_t(u32, on, PCA95XX_FLOOR_MS);
-			off = max_t(u32, off, PCA95XX_FLOOR_MS);
-		}
+		pca95xx_led_tell(led, blink);
 	} else {
 		pca95xx_led_request(led, on ? level : 0, &pca95xx_no_blink);
+		led->on.told = on;
+		led->off.told = off;
 	}
 
-	led->on.told = on;
-	led->off.told = off;
-	*delay_on = on;
-	*delay_off = off;
+	*delay_on = led->on.told;
+	*delay_off = led->off.told;
 
 	return 0;
+}
+
+/* The timer trigger's files go on telling the truth when blinks go into step, or out of it. */
+void pca95xx_leds_retell(struct pca95xx *chip)
+{
+	for (unsigned int i = 0; i < chip->leds->count; i++) {
+		struct pca95xx_led *led = &chip->leds->led[i];
+		struct led_classdev *cdev = &led->mc.led_cdev;
+		struct pca95xx_timing blink;
+
+		guard(mutex)(&cdev->led_access);
+		blink = pca95xx_engine_wish(chip->engine, __ffs(led->pins)).blink;
+		if (!blink.on_ms || cdev->blink_delay_on != led->on.told ||
+		    cdev->blink_delay_off != led->off.told)
+			continue;
+
+		pca95xx_led_tell(led, blink);
+		cdev->blink_delay_on = led->on.told;
+		cdev->blink_delay_off = led->off.told;
+	}
+}
+
+unsigned long pca95xx_led_pins(struct led_classdev *cdev)
+{
+	return to_pca95xx_led(cdev)->pins;
 }
 
 /* In the order of their pins: applying an overlay may reverse that of the nodes. */
@@ -318,6 +363,8 @@ static int pca95xx_led_add(struct pca95xx_led *led, const struct pca95xx_node *n
 	/* This is how the core says that a name is taken, and has no room for a suffix. */
 	if (ret == -ENOMEM && strlen(name) + sizeof("_999") > sizeof(name))
 		return -EEXIST;
+	if (!ret && node->multicolor)
+		ret = pca95xx_sysfs_add_color(&led->mc.led_cdev);
 	if (!ret)
 		pca95xx_led_attach(led, node);
 
@@ -338,6 +385,7 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 	cdev->brightness_set = pca95xx_brightness_set;
 	cdev->brightness_set_blocking = pca95xx_brightness_set_blocking;
 	cdev->blink_set = pca95xx_blink_set;
+	cdev->groups = pca95xx_led_groups;
 	pca95xx_set_color(cdev, node->color);
 
 	/* With 0 the trigger takes the highest level. */
@@ -422,11 +470,18 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 {
 	const struct pca95xx_node *node, *end = board->node + chip->part->pins;
 	struct device *dev = chip->dev;
+	struct pca95xx_panel panel = { .percent = PCA95XX_DAY, .in_step = board->in_step };
 	struct pca95xx_leds *leds;
 	unsigned int count = 0;
 
-	for (node = board->node; node < end; node++)
+	for (node = board->node; node < end; node++) {
 		count += node->type == PCA95XX_NODE_LED;
+		panel.exempt |= node->no_dimming ? node->pins : 0;
+	}
+
+	if (board->in_step && !count)
+		pca95xx_report(dev, "ignoring nxp,blink-in-step: the chip has no LEDs");
+	pca95xx_engine_set_panel(chip->engine, panel);
 
 	leds = devm_kzalloc(dev, struct_size(leds, led, count), GFP_KERNEL);
 	if (!leds)

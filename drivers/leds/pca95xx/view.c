@@ -46,4 +46,6 @@ void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *vie
 	view->errors = engine->errors;
 	view->repairs = engine->repairs;
 	pca95xx_copy_wishes(engine, &view->wishes);
+	for (unsigned int pin = 0; pin < view->wishes.part->pins; pin++)
+		view->wishes.pin[pin].blink = pca95xx_wish_timing(&view->wishes, pin);
 }

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """What each parameter of each overlay does to a tree, by fdtoverlay."""
 
+import itertools
 import shutil
 import tempfile
 from pathlib import Path
@@ -11,24 +12,40 @@ from rig.host import ROOT, Error, fresh, run
 
 from .pi import BUSES, OKAY, PARTS, buttons_in, chips_in, tree
 
-# What each of these does to an LED's node.
-LED_PARAMETERS = {
-    "on{0},retain{0}": {"default-state": string("on"),
-                        "retain-state-shutdown": b""},
-    "keep{0},max{0}=99": {"default-state": string("keep"),
-                          "max-brightness": cells(99)},
-    "nodim{0},delay_on{0}=70,delay_off{0}=70000": {
-        "nxp,no-dimming": b"", "nxp,default-delay-on-ms": cells(70),
-        "nxp,default-delay-off-ms": cells(70000)},
+# What each of these does to a pin's node.
+EFFECTS = {
+    "gpio{}": {"type": cells(2)},
+    "label{}=a:b": {"label": string("a:b")},
+    "trigger{}=timer": {"linux,default-trigger": string("timer")},
+    "invert{}": {"active-high": b""},
+    "on{}": {"default-state": string("on")},
+    "retain{}": {"retain-state-shutdown": b""},
+    "delay_on{}=70": {"nxp,default-delay-on-ms": cells(70)},
+    "keep{}": {"default-state": string("keep")},
+    "max{}=99": {"max-brightness": cells(99)},
+    "nodim{}": {"nxp,no-dimming": b""},
+    "delay_off{}=70000": {"nxp,default-delay-off-ms": cells(70000)},
+    "level{}=7": {"default-state": string("on"),
+                  "default-brightness": cells(7)},
 }
+# Those of a whole LED, in groups that do not hide one another's effects.
+WHOLE_LED = (["on{}", "retain{}", "delay_on{}=70"],
+             ["keep{}", "max{}=99", "nodim{}", "delay_off{}=70000"])
 # One part of each size. Its twin's overlay is the same but for the name.
 DIMMERS = {name: part for name, part in PARTS.items() if "pca953" in name}
-INVERTED = {"active-high": b""}
-AT_LEVEL_7 = {"default-state": string("on"), "default-brightness": cells(7)}
 
 
 def under(path, props):
     return {f"{path}:{key}": value for key, value in props.items()}
+
+
+def words(parameters, pin):
+    return ",".join(parameters).replace("{}", str(pin))
+
+
+def effects(parameters):
+    return {key: value for parameter in parameters
+            for key, value in EFFECTS[parameter].items()}
 
 
 def chip(name):
@@ -81,18 +98,19 @@ def test_defaults():
         assert tree(name) == tree() | expected | {"/i2c-1:status": OKAY}
 
 
+def test_each_parameter_alone():
+    for parameter, props in EFFECTS.items():
+        changes("pca9533", parameter.format(1),
+                under(f"{chip('pca9533')}/led@1", props))
+
+
 def test_pin_parameters():
+    groups = (*WHOLE_LED, [each for each in EFFECTS
+                           if each not in sum(WHOLE_LED, [])])
     for name, (pins, _, _) in DIMMERS.items():
-        for pin in range(pins):
-            node = f"{chip(name)}/led@{pin:x}"
-            changes(name, f"gpio{pin}", {f"{node}:type": cells(2)})
-            changes(name, f"label{pin}=a:b,trigger{pin}=timer", under(node, {
-                "label": string("a:b"),
-                "linux,default-trigger": string("timer")}))
-            for parameters, props in LED_PARAMETERS.items():
-                changes(name, parameters.format(pin), under(node, props))
-            changes(name, f"invert{pin},level{pin}=7",
-                    under(node, INVERTED | AT_LEVEL_7))
+        for pin, group in itertools.product(range(pins), groups):
+            changes(name, words(group, pin),
+                    under(f"{chip(name)}/led@{pin:x}", effects(group)))
 
 
 def test_rgb():
@@ -116,23 +134,22 @@ def test_rgb():
 
 def test_rgb_with_pin_parameters():
     """Any of its pins speaks for the whole LED, but for these two."""
+    channel = {"invert{}": {"active-high": b""},
+               "level{}=7": {"default-intensity": cells(7)}}
     for name in "pca9533", "pca9531", "pca9532":
         pins = PARTS[name][0]
         for start in range(min(3, pins - 2)):
             firsts = range(start, pins - 2, 3)
             rgb = "".join(f"rgb{first}," for first in firsts)
-            for pin in range(pins):
-                given = [each.format(pin) for each in LED_PARAMETERS]
-                plain = f"{chip(name)}/led@{pin:x}"
-                own, multi = under(plain, INVERTED | AT_LEVEL_7), plain
+            for pin, (group, own) in itertools.product(
+                    range(pins), zip(WHOLE_LED, channel)):
+                expected = under(f"{chip(name)}/led@{pin:x}",
+                                 effects([*group, own]))
                 if (first := pin - (pin - start) % 3) in firsts:
                     multi = f"{chip(name)}/multi-led@{first:x}"
-                    own |= under(f"{multi}/led@{pin:x}",
-                                 INVERTED | {"default-intensity": cells(7)})
-                changes(name, f"invert{pin},level{pin}=7", own, rgb)
-                for parameter, props in zip(given, LED_PARAMETERS.values()):
-                    changes(name, parameter,
-                            under(plain, props) | under(multi, props), rgb)
+                    expected |= under(multi, effects(group))
+                    expected |= under(f"{multi}/led@{pin:x}", channel[own])
+                changes(name, words([*group, own], pin), expected, rgb)
 
 
 def test_whole_chip():

@@ -13,7 +13,8 @@ BINDINGS=Documentation/devicetree/bindings/leds
 BINDING=$BINDINGS/nxp,pca95xx.yaml
 OLD_BINDINGS="leds-pca955x.txt nxp,pca953x.yaml nxp,pca955x.yaml"
 MANUAL=Documentation/leds/leds-pca95xx
-PAGES="usage sharing devicetree switching faults troubleshooting"
+# The pages about what only this repository has.
+LEFT_BEHIND="architecture figures install integration overlays testing"
 EDITED="MAINTAINERS drivers/leds/Kconfig drivers/leds/Makefile Documentation/leds/index.rst"
 
 die() {
@@ -88,8 +89,9 @@ F:\t$BINDING\\
 }
 
 add_driver() {
-	for file in "$DRIVER"/Kconfig "$DRIVER"/Makefile "$DRIVER"/.kunitconfig "$DRIVER"/*.[ch]; do
-		[ "${file%.mod.c}" != "$file" ] || install -D -m 644 "$file" "$WORK/$file"
+	for file in $DRIVER/Kconfig $DRIVER/.kunitconfig \
+		$(find $DRIVER -name Makefile -o -name '*.[ch]' ! -name '*.mod.c'); do
+		install -D -m 644 "$file" "$WORK/$file"
 	done
 	awk -v code="$(version_code)" -f packaging/kernel-compat.awk $DRIVER/compat.h \
 		>"$WORK/$DRIVER/compat.h"
@@ -119,16 +121,20 @@ add_tests() {
 # A link to a page that stays behind becomes its name, and leaves the table of contents.
 add_manual() {
 	mkdir "$WORK/$MANUAL"
-	for page in index $PAGES; do
-		cp "$MANUAL/$page.rst" "$WORK/$MANUAL"
-	done
-	for file in "$MANUAL"/*.rst; do
-		page=$(basename "$file" .rst)
-		[ ! -e "$WORK/$file" ] || continue
+	cp "$MANUAL"/*.rst "$WORK/$MANUAL"
+	for page in $LEFT_BEHIND; do
+		rm "$WORK/$MANUAL/$page.rst"
 		sed -i "/^   $page\$/d" "$WORK/$MANUAL/index.rst"
 		sed -i "s/:doc:\`$page\`/the project's \`\`$page.rst\`\`/g" "$WORK/$MANUAL"/*.rst
 	done
 	edit Documentation/leds/index.rst "\$a\\   leds-pca95xx/index"
+}
+
+add_abi() {
+	for file in $(find Documentation -path '*/ABI/*' -type f | sort); do
+		install -D -m 644 "$file" "$WORK/$file"
+		edit MAINTAINERS "\\|^F:\t$BINDING|i F:\t$file"
+	done
 }
 
 LINUX=$1
@@ -143,6 +149,7 @@ add_binding
 add_driver
 add_tests
 add_manual
+add_abi
 commit <<EOF
 leds: Add one driver for PCA955x and PCA953x
 

@@ -11,6 +11,7 @@ from rig.vm.kernel import source
 
 # All that the patch may change.
 PLACES = ("MAINTAINERS", "drivers/leds", "Documentation/leds",
+          "Documentation/ABI/testing",
           "Documentation/devicetree/bindings/leds")
 
 

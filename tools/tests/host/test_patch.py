@@ -26,6 +26,8 @@ BINDINGS = "Documentation/devicetree/bindings"
 BINDING = "leds/nxp,pca95xx.yaml"
 MANUAL = "Documentation/leds/leds-pca95xx"
 SUITES = sorted(ROOT.glob("kunit/*-test.c"))
+SOURCES = sorted((ROOT / DRIVER).rglob("*.[ch]"))
+ABI = sorted(ROOT.glob("Documentation/ABI/testing/*"))
 
 
 def contents(folder):
@@ -62,13 +64,15 @@ def test_it_leaves_the_tree_alone_and_git_takes_it(series, checkout, tmp_path):
         checkout / "build/leds-pca95xx.patch", cwd=tree)
 
     after = contents(tree)
-    for file in (*ROOT.glob(f"{DRIVER}/*.[ch]"), ROOT / BINDINGS / BINDING):
+    assert ABI
+    for file in (*SOURCES, *ABI, ROOT / BINDINGS / BINDING):
         if file.name != "compat.h" and not file.match("*.mod.c"):
             assert after[str(file.relative_to(ROOT))] == file.read_bytes()
     assert not [name for name in after if name.endswith(".mod.c")]
 
-    for file in (f"{DRIVER}/core.c", f"{DRIVER}/tests/fault-test.c",
-                 f"{MANUAL}/usage.rst", f"{BINDINGS}/{BINDING}"):
+    for file in (f"{DRIVER}/core.c", f"{DRIVER}/tests/{SUITES[0].name}",
+                 f"{MANUAL}/usage.rst", f"{BINDINGS}/{BINDING}",
+                 *(file.relative_to(ROOT) for file in ABI)):
         assert "The leds-pca95xx project" in run(
             source(series) / "scripts/get_maintainer.pl", "--no-tree",
             "--nogit-fallback", "-f", file, cwd=tree)
@@ -102,6 +106,12 @@ def test_checkpatch(series, tmp_path):
     mails = tmp_path / "mails"
     mails.mkdir()
     run("git", "mailsplit", f"-o{mails}", write_patch(series, tmp_path))
+    if series == DEFAULT.series:
+        # make lint has this checkpatch read the files that go in unchanged.
+        driver = mails / "0002"
+        driver.write_text("".join(
+            diff for diff in re.split("(?m)^(?=diff )", driver.read_text())
+            if not re.match(r"diff .*(?<!/compat)\.[ch]\n", diff)))
     said = subprocess.run(
         ["scripts/checkpatch.pl", "--strict", "--no-signoff", "--terse",
          "--show-types", "--summary-file", *sorted(mails.iterdir())],
@@ -122,7 +132,7 @@ def test_binding(series, tmp_path):
     debian.install({"yamllint": "yamllint"})
     recent_schema.write_commands(tmp_path)
     compatibles = re.findall(r'\.compatible = "(.*?)"',
-                             (ROOT / DRIVER / "core.c").read_text())
+                             "".join(file.read_text() for file in SOURCES))
     assert len(compatibles) == 9
 
     def claims(folder):
@@ -222,24 +232,26 @@ def test_kunit_py(tmp_path):
         for case in suites.kunit_cases(suite.read_text())}
 
 
-@pytest.mark.parametrize("series", ("6.1", "6.12", "7.3"))
-@pytest.mark.parametrize("backports", ("-Dscoped_guard", "-Uscoped_guard"))
-def test_compat_h_means_what_it_did(series, backports, tmp_path):
+@pytest.mark.parametrize("series", ("6.1", "6.6", "6.12", "6.18", "7.3"))
+def test_compat_h_means_what_it_did(series, tmp_path):
     """The preprocessor is the judge. Early releases of 6.1 lack backports."""
-    tree = small_tree(series, tmp_path / "linux")
+    major, minor = series.split(".")
+    tree = small_tree("6.12", tmp_path / "linux")
+    (tree / "Makefile").write_text(
+        f"VERSION = {major}\nPATCHLEVEL = {minor}\nSUBLEVEL = 0\n")
     whole = (ROOT / DRIVER / "compat.h").read_text()
     run("sh", "packaging/kernel-patch.sh", tree, tmp_path / "patch", cwd=ROOT)
     run("patch", "-p1", "--input", tmp_path / "patch", cwd=tree)
     kept = (tree / DRIVER / "compat.h").read_text()
     assert "LINUX_VERSION_CODE" not in kept
 
-    def preprocess(text):
-        major, minor = series.split(".")
+    def preprocess(text, backports):
         text = text.replace("#include <linux/version.h>", "")
         return run("cpp", "-nostdinc", "-undef", "-P", "-dD",
                    backports, "-DIS_ENABLED(option)=1",
-                   "-DKERNEL_VERSION(a, b, c)=(a * 100 + b)",
-                   f"-DLINUX_VERSION_CODE=({major} * 100 + {minor})",
+                   "-DKERNEL_VERSION(a, b, c)=((a * 256 + b) * 256 + c)",
+                   f"-DLINUX_VERSION_CODE=KERNEL_VERSION({major}, {minor}, 0)",
                    stdin=text.replace("#include", "include")).split()
 
-    assert preprocess(kept) == preprocess(whole)
+    for backports in "-Dscoped_guard", "-Uscoped_guard":
+        assert preprocess(kept, backports) == preprocess(whole, backports)

@@ -6,7 +6,7 @@
 start_udev() {
 	mkdir -p /run
 	/usr/lib/systemd/systemd-udevd --daemon
-	udevadm trigger --action=add -s i2c -s leds -s input "$@"
+	udevadm trigger --action=add -s i2c -s leds -s gpio -s input "$@"
 	udevadm settle
 }
 

@@ -16,24 +16,30 @@ writable() {
 		sed 's|.*/\(.*/\)|\1|' | sort | xargs
 }
 
-# closed LED: not a file of it has changed its group or its mode.
+# closed PATH: not a file of it has changed its group or its mode.
 closed() {
 	udevadm settle
 	[ -e "$1/brightness" ] || fail "there is no $1"
-	same "$(/usr/bin/find "$1/" ! -type l \( ! -group root -o -perm /go=w \))" ""
+	same "$(/usr/bin/find -H "$1" ! -type l \( ! -group root -o -perm /go=w \))" ""
 }
 
 open_to_the_group() {
-	describe "$(leds 0 0)"
+	describe "gpio-controller; #gpio-cells = <2>; $(leds 0 0)
+		gpio@1 { reg = <1>; type = <2>; label = \"relay\"; };"
 	led 0
 	udevadm settle
 
 	refused as visitor "echo 255 >$LED/brightness"
 	like "$(cat /tmp/refusal)" "*Permission denied"
 	refused as visitor "echo timer >$LED/trigger"
-	shows "off *"
-	as pi "echo 255 >$LED/brightness"
-	shows "on *"
+	refused as visitor "gpioset -t0 -c $(gpiochip) 1=0"
+	like "$(cat /tmp/refusal)" "*Permission denied"
+	refused as visitor "echo 0 >$LED/device/brightness"
+	shows "off off *"
+	as pi "echo 255 >$LED/brightness; gpioset -t0 relay=0"
+	shows "on on *"
+	as pi "echo 1 >$LED/device/blink_in_step; echo 0 >$LED/device/brightness"
+	shows "off on *"
 }
 
 test_only_the_group_writes() {
@@ -110,6 +116,8 @@ test_a_name_that_a_shell_would_split() {
 }
 
 test_nothing_else_is_opened() {
+	local of_chip of_leds
+
 	plug pca9532
 	describe 'gpio-controller; #gpio-cells = <2>;
 		led@0 { reg = <0>; label = "plain"; };
@@ -120,9 +128,11 @@ test_nothing_else_is_opened() {
 			led@2 { reg = <2>; color = <2>; };
 			led@3 { reg = <3>; color = <3>; };
 		};'
+	of_chip="$DEVICE/blink_in_step $DEVICE/brightness"
+	of_leds="plain/brightness plain/trigger rgb/brightness rgb/multi_intensity rgb/trigger"
 	echo timer >"$LEDS/ACT/trigger"
-	same "$(writable pi /sys/devices /sys/bus /sys/module)" \
-		"plain/brightness plain/trigger rgb/brightness rgb/multi_intensity rgb/trigger"
+	same "$(writable pi /sys/devices /sys/bus /sys/module)" "$of_chip $of_leds"
+	same "$(writable pi /dev/gpiochip*)" "dev/$(gpiochip)"
 	closed "$LEDS/ACT"
 	echo none >"$LEDS/ACT/trigger"
 }
@@ -134,12 +144,14 @@ closed_in_tree() {
 	module=$(either leds-pca955x leds-pca9532)
 	rmmod leds-pca95xx
 	/sbin/modprobe --ignore-install "$module"
-	describe "$(leds 0 0 'type = <1>;')"
+	describe "$(leds 0 0 'type = <1>;') led@1 { reg = <1>; type = <$(either 2 3)>; };"
 	udevadm settle
 	modprobe leds-pca95xx
 	put 0 trigger timer
 	like "$(readlink "$LED/device/driver/module")" "*/leds_${module#leds-}"
-	closed "$LED"
+	udevadm trigger -s gpio -s i2c
+	closed "$LED/device"
+	closed "/dev/$(gpiochip)"
 	rmmod "$module"
 }
 
@@ -153,9 +165,10 @@ test_no_such_group() {
 	sed -i /^gpio:/d /etc/group
 
 	plug pca9532
-	describe "$(leds 0 0)"
+	describe "gpio-controller; #gpio-cells = <2>; $(leds 0 0)"
 	put 0 trigger timer
-	closed "$LED"
+	closed "$LED/device"
+	closed "/dev/$(gpiochip)"
 	# udev would log a failure at every change of trigger.
 	same "$(DEVPATH=${LED#/sys} /usr/lib/udev/leds-pca95xx-access gpio 2>&1; echo $?)" 0
 }

@@ -19,6 +19,7 @@ VERSION=$(sed -n 's/^PACKAGE_VERSION="\(.*\)"$/\1/p' dkms.conf)
 DESTDIR=${DESTDIR:+$(realpath -m "$DESTDIR")}
 SOURCE=usr/src/$NAME-$VERSION
 SUPPORT=usr/lib/$NAME
+CHECK_PARTS=usr/share/pca95xx-check
 MODULE_DIR=updates/$NAME
 
 # What goes into the system's own folders: mode, source and destination.
@@ -44,6 +45,7 @@ any() {
 }
 
 destinations() {
+	echo $SUPPORT $CHECK_PARTS
 	echo "$FILES" | cut -d ' ' -f 3
 }
 
@@ -70,12 +72,13 @@ stage() {
 	make -s --no-print-directory -C "$STAGE/dts" O="../$SUPPORT/overlays"
 	install -m 755 packaging/boot-overlays packaging/kernel-hook packaging/check-built \
 		"$STAGE/$SUPPORT"
+	install -D -m 644 -t "$STAGE/$CHECK_PARTS" tools/pca95xx-check.d/*
 	echo "$FILES" | while read -r mode from to; do
 		install -D -m "$mode" "$from" "$STAGE/$to"
 	done
 
-	for file in dkms.conf Kbuild drivers/leds/pca95xx/Makefile drivers/leds/pca95xx/*.[ch]; do
-		[ "${file%.mod.c}" != "$file" ] || install -D -m 644 "$file" "$STAGE/$SOURCE/$file"
+	for file in dkms.conf Kbuild $(find drivers -name Makefile -o -name '*.[ch]' ! -name '*.mod.c'); do
+		install -D -m 644 "$file" "$STAGE/$SOURCE/$file"
 	done
 }
 
@@ -93,7 +96,7 @@ boot_overlays() {
 put_support() {
 	# Its warnings are those that adding gives again.
 	said=$(boot_overlays remove 2>&1) || die "cannot remove the earlier overlays: $said"
-	for path in $SUPPORT $(destinations); do
+	for path in $(destinations); do
 		put "$path"
 	done
 	boot_overlays add
@@ -127,12 +130,15 @@ remove_other_versions() {
 	done
 }
 
-# The next boot may be into another kernel than this one. 77: dkms.conf excludes it.
+# The next boot may be into another kernel than this one.
+# For one that dkms.conf excludes, DKMS exits with 77, or before 3.0.11 with 9.
 dkms_for_each_kernel() {
 	for headers in /lib/modules/*/build; do
-		[ ! -e "$headers" ] ||
-			dkms "$1" "$NAME/$VERSION" -k "$(basename "${headers%/build}")" ||
-			[ $? = 77 ] || return
+		[ -e "$headers" ] || continue
+		dkms "$1" "$NAME/$VERSION" -k "$(basename "${headers%/build}")" || case $? in
+		9 | 77) ;;
+		*) return 1 ;;
+		esac
 	done
 }
 
@@ -225,7 +231,7 @@ do_uninstall() {
 	remove_other_versions
 	remove_modules
 	boot_overlays remove
-	for path in $SUPPORT $(destinations); do
+	for path in $(destinations); do
 		rm -rf "${DESTDIR}/${path:?}"
 	done
 	# Without udev, these were made for our rule alone.

@@ -12,7 +12,8 @@ SRCREV = "${LEDS_PCA95XX_REV}"
 do_install:append() {
     install -D -m 644 ${S}/packaging/busybox.conf ${D}${sysconfdir}/modprobe.d/leds-pca95xx.conf
     install -D -m 755 ${S}/tools/pca95xx-check ${D}${bindir}/pca95xx-check
+    install -D -m 644 -t ${D}${datadir}/pca95xx-check ${S}/tools/pca95xx-check.d/*
 }
 
-FILES:${PN} += "${bindir} ${sysconfdir}/modprobe.d"
+FILES:${PN} += "${bindir} ${datadir}/pca95xx-check ${sysconfdir}/modprobe.d"
 RPROVIDES:${PN} += "kernel-module-leds-pca95xx"

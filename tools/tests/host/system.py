@@ -91,6 +91,17 @@ def read_only(box, folder):
     return mounted(box, f"--bind -o ro {folder}", folder)
 
 
+@contextlib.contextmanager
+def booted_with(box, prefix, soc="2712"):
+    with mounted(box, "-t tmpfs firmware", "/proc"):
+        box.run(rf"""
+            mkdir -p /proc/device-tree/chosen
+            cd /proc/device-tree
+            printf 'raspberrypi,model-b\0brcm,bcm{soc}\0' >compatible
+            printf '{prefix}\0' >chosen/os_prefix""")
+        yield
+
+
 def overlays_in(box, folder):
     return {file.name: file.read_bytes()
             for file in (box.root / folder).glob("*.dtbo")}

@@ -1,12 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Where the overlays go on each layout of a Pi's boot partition."""
 
-import contextlib
-
 import pytest
 
-from .system import (fails, fresh_clone, has_overlays, in_clone, make, mounted,
-                     overlays_in, read_only)
+from .system import (booted_with, fails, fresh_clone, has_overlays, in_clone,
+                     make, mounted, overlays_in, read_only)
 
 pytestmark = pytest.mark.extra
 
@@ -18,6 +16,10 @@ SCRIPT = "/usr/lib/leds-pca95xx/boot-overlays"
 @pytest.fixture(scope="module")
 def system():
     with fresh_clone(boot="/boot") as box:
+        # Every case installs the overlays, and one build serves them all.
+        in_clone(box, "make -sC dts O=/srv/overlays", r"""
+            printf 'all:\n\tmkdir -p $(O)\n\tcp -R /srv/overlays/* $(O)\n' \
+                >dts/Makefile""")
         yield box
 
 
@@ -28,15 +30,6 @@ def box(system):
         yield system
         make(system, "uninstall")
         assert not system.run("find /boot -name '*.dtbo'")
-
-
-@contextlib.contextmanager
-def booted_with(box, prefix):
-    with mounted(box, "-t tmpfs firmware", "/proc"):
-        box.run("mkdir -p /proc/device-tree/chosen\n"
-                "echo raspberrypi,5-model-b >/proc/device-tree/compatible\n"
-                f"printf '{prefix}\\0' >/proc/device-tree/chosen/os_prefix")
-        yield
 
 
 @pytest.mark.parametrize("prefix, ours, others", [

@@ -7,30 +7,54 @@ import re
 import pytest
 
 from rig.devicetree import pi_overlays
-from rig.host import BUILD, ROOT, run
+from rig.host import BUILD, ROOT, Error, run
 from rig.host.sandbox import commands
 from rig.vm import suites, udev
 from rig.vm.guest import Guest, pca9552
 from rig.vm.kernel import ARM64
 
-from .system import (changes, fails, fake, fake_release, fresh_clone,
-                     has_overlays, in_clone, make, overlays_in, read_only,
-                     refused)
+from .system import (booted_with, changes, fails, fake, fake_release,
+                     fresh_clone, has_overlays, in_clone, make, mounted,
+                     overlays_in, read_only, refused)
 
 pytestmark = [pytest.mark.extra, pytest.mark.kernels("6.12")]
 
 PI = "Three lines on a Raspberry Pi"
 CHECK = "usr/sbin/pca95xx-check"
+CHECK_PARTS = "usr/share/pca95xx-check"
 NOT_BUILT = "NOT built for the running kernel"
 VERSION, = re.findall(r'VERSION="(.*)"', (ROOT / "dkms.conf").read_text())
-RELEASE_1_0_0 = "54dc43fb8824e9e8a0bcd5547f1c189b912f37dd"
+RELEASES = {"1.0.0": "54dc43fb8824e9e8a0bcd5547f1c189b912f37dd",
+            "1.1.0": "70dffd54fbb3b6f861dfbf037d1cd321554b5038"}
 
 
-def add_first_release(box):
-    """Its sources, in /srv/released. A shallow clone lacks them."""
-    run("git", "-C", ROOT, "archive", "--prefix=released/",
-        f"--output={box.root}/srv/released.tar", RELEASE_1_0_0)
-    box.run("tar --no-same-owner -C /srv -xf /srv/released.tar")
+def hollow_out(box, folder, version):
+    """An upgrade needs no driver, only a module that says whose it is."""
+    driver = box.root / "srv" / folder / "drivers/leds/pca95xx"
+    (driver / "Makefile").write_text(
+        "obj-m += leds-pca95xx.o\nleds-pca95xx-y := hollow.o\n")
+    (driver / "hollow.c").write_text(
+        '#include <linux/module.h>\nMODULE_LICENSE("GPL");\n'
+        f'MODULE_DESCRIPTION("{version}");\n')
+
+
+def add_release(box, version):
+    """Its sources, in /srv/VERSION."""
+    try:
+        run("git", "-C", ROOT, "archive", f"--prefix={version}/",
+            f"--output={box.root}/srv/release.tar", RELEASES[version])
+    except Error as error:
+        pytest.fail(f"this needs release {version} from git's history: run "
+                    '"git fetch --unshallow" in a shallow clone\n'
+                    f"{error}", pytrace=False)
+    box.run("tar --no-same-owner -C /srv -xf /srv/release.tar")
+    hollow_out(box, version, version)
+
+
+def check_version(box, version):
+    assert dkms_has(box) == [(version, "installed")]
+    assert box.run(f"modinfo -k {box.release} -d leds-pca95xx").split() == [
+        version]
 
 
 def dkms_has(box):
@@ -43,6 +67,7 @@ def check_installed(box, boot="boot/firmware/overlays"):
     assert "leds-pca95xx" in box.run("modprobe -c | grep 'install leds_pca'")
     assert has_overlays(box, boot)
     assert "Usage" in box.run("pca95xx-check --help")
+    box.run(f"diff -r /{CHECK_PARTS} /srv/clone/tools/pca95xx-check.d")
     assert ".TH" in box.run("zcat -f /usr/share/man/man8/pca95xx-check.8*")
     for path, name in udev.OURS.items():
         box.run(f"cmp /{path} /srv/clone/packaging/{name}")
@@ -59,18 +84,18 @@ class DebianGuest(Guest):
                 {modules: self.box.root / modules})
 
 
-def check_boot(kernel, box, name):
+def check_boot(kernel, box):
     """Boot with config.txt's overlay and a button, and blink as a user."""
     runs = BUILD / kernel.name / "runs"
     line, = re.findall(r"^dtoverlay=(.*)", (
         box.root / "boot/firmware/config.txt").read_text(), re.M)
-    blob = pi_overlays.load(f"{line},key15=28", runs / f"{name}-overlay",
+    blob = pi_overlays.load(f"{line},key15=28", runs / "install-overlay",
                             box.root / "boot/firmware/overlays")
-    installed = {path: box.root / path for path in (*udev.OURS, CHECK)}
+    installed = {path: box.root / path
+                 for path in (*udev.OURS, CHECK, CHECK_PARTS)}
     guest = DebianGuest(dataclasses.replace(kernel, arch=ARM64), ROOT,
-                        runs / name, files=udev.files(ARM64) | installed,
-                        overlays=[blob],
-                        qemu_args=pca9552())
+                        runs / "install", files=udev.files(ARM64) | installed,
+                        overlays=[blob], qemu_args=pca9552())
     guest.box = box
     output = guest.run("""
         . /udev.sh
@@ -124,6 +149,11 @@ def test_deb():
             mv /srv/build /lib/modules/{box.release}/build
             /etc/kernel/header_postinst.d/dkms {box.release}""")
         check_installed(box)
+        # They are the files that test_dkms boots.
+        in_clone(box, "DESTDIR=/srv/staged sh packaging/install.sh package",
+                 "cd /srv/staged",
+                 "for file in $(find . -type f ! -name '*.8'); do",
+                 "cmp $file /$file; done")
 
         for target in "install-dkms", "uninstall":
             refused(box, target, "remove it with apt")
@@ -133,19 +163,22 @@ def test_deb():
         box.run("apt remove -y leds-pca95xx-dkms")
 
 
-def test_deb_upgrade(kernel):
+def test_deb_upgrade():
     with fresh_clone() as box:
-        add_first_release(box)
+        for version in RELEASES:
+            add_release(box, version)
+        hollow_out(box, "clone", VERSION)
         build, install = commands("A Debian package")
-        in_clone(box, "cd ../released", build, install, *commands(PI)[1:])
-        assert dkms_has(box) == [("1.0.0", "installed")]
+        in_clone(box, build)
 
-        said = in_clone(box, build, install)
-        assert NOT_BUILT not in said and "alone" not in said
-        assert dkms_has(box) == [(VERSION, "installed")]
-        check_installed(box)
-        check_boot(kernel, box, "install-deb")
-        box.run("apt remove -y leds-pca95xx-dkms")
+        for version in RELEASES:
+            in_clone(box, f"cd ../{version}", build, install)
+            check_version(box, version)
+            said = in_clone(box, install)
+            assert NOT_BUILT not in said and "alone" not in said
+            check_version(box, VERSION)
+            check_installed(box)
+            box.run("apt remove -y leds-pca95xx-dkms")
 
 
 def test_dkms(kernel):
@@ -163,8 +196,12 @@ def test_dkms(kernel):
         assert dkms_has(box) == [(VERSION, "installed")]
         once = changes(box)
 
+        # Before 3.0.11, DKMS has another status for the kernel that it skips.
+        older = fake(box, "dkms", '/usr/sbin/dkms "$@" || '
+                     "exit $(($? == 77 ? 9 : $?))")
         fake_release(box, old)
         assert f"{NOT_BUILT}, {old}" in make(box, "install-dkms")
+        older.unlink()
         fake_release(box, box.release)
         assert changes(box) == once
 
@@ -174,7 +211,7 @@ def test_dkms(kernel):
         fake_release(box, box.release)
 
         check_installed(box)
-        check_boot(kernel, box, "install-dkms")
+        check_boot(kernel, box)
         refused(box, "-o modules install", "installed through DKMS")
         with read_only(box, "/boot/firmware"):
             for target in "install-dkms", "uninstall":
@@ -187,24 +224,29 @@ def test_dkms(kernel):
 
 def test_dkms_upgrade():
     with fresh_clone() as box:
-        add_first_release(box)
-        make(box, "-C ../released install-dkms")
-        assert dkms_has(box) == [("1.0.0", "installed")]
-        before = overlays_in(box, "boot/firmware/overlays")
-
-        # A version that does not build leaves the one that does.
-        in_clone(box, "echo '$(error no good)' >>Kbuild")
-        said = fails(box, "make install-dkms")
-        assert "no good" in said and "DKMS could not build" in said
-        in_clone(box, "git checkout -q Kbuild")
-
+        for version in RELEASES:
+            add_release(box, version)
+        hollow_out(box, "clone", VERSION)
         # Whatever else has changed in them, the overlays must be replaced.
         in_clone(box, """echo '/ { newer; };' >>dts/pca9552-overlay.dts""")
-        assert "alone" not in make(box, "install-dkms")
-        assert dkms_has(box) == [(VERSION, "installed")]
-        assert overlays_in(box, "boot/firmware/overlays") != before
-        check_installed(box)
-        make(box, "uninstall")
+
+        for version in RELEASES:
+            make(box, f"-C ../{version} install-dkms")
+            check_version(box, version)
+            before = overlays_in(box, "boot/firmware/overlays")
+
+            if version == max(RELEASES):
+                # A version that does not build leaves the one that does.
+                in_clone(box, "echo '$(error no good)' >>Kbuild")
+                said = fails(box, "make install-dkms")
+                assert "no good" in said and "DKMS could not build" in said
+                in_clone(box, "git checkout -q Kbuild")
+
+            assert "alone" not in make(box, "install-dkms")
+            check_version(box, VERSION)
+            assert overlays_in(box, "boot/firmware/overlays") != before
+            check_installed(box)
+            make(box, "uninstall")
 
 
 def test_plain():
@@ -270,8 +312,27 @@ def test_refusals():
         refused(box, "deb", "differ on the version")
 
 
-@pytest.mark.parametrize("machine", ["aarch64", "armv8l"])
-def test_32_bit_system(machine):
+def check_advice(box):
+    """arm_64bit=0 stops a Pi from booting unless its own kernel is there."""
+    for soc, prefix, images, config in (
+            ("2711", "", "firmware/kernel7l", "/boot/firmware/config.txt"),
+            ("2711", "", "kernel7l", "/boot/config.txt"),
+            ("2711", "", "firmware/kernel7 firmware/kernel8", None),
+            ("2711", "", "firmware/kernel8 kernel7l", None),
+            ("2711", "new/", "firmware/new/kernel8 firmware/kernel7l", None),
+            ("2837", "", "firmware/kernel7", "/boot/firmware/config.txt"),
+            ("2837", "", "firmware/kernel7l", None),
+            ("2712", "", "firmware/kernel7 firmware/kernel7l", None)):
+        with mounted(box, "-t tmpfs boot", "/boot"), booted_with(
+                box, prefix, soc):
+            box.run(f"for image in {images}; do\n"
+                    "install -D /srv/clone/COPYING /boot/$image.img; done")
+            said = fails(box, "packaging/check-word-size")
+        assert re.findall(r"arm_64bit(?:=0 to (\S+),)?", said) == (
+            [config] if config else []), (soc, images)
+
+
+def test_32_bit_system():
     with fresh_clone() as box:
         release = "6.12.47+rpt-rpi-v8"
         fake(box, "getconf", "echo 32")
@@ -279,18 +340,21 @@ def test_32_bit_system(machine):
         uname = f'[ "$1" = -m ] && echo %s || echo {release}'
         box.run(f"mkdir /lib/modules/{release}")
 
-        fake(box, "uname", uname % machine)
-        for target in "install-dkms", "install", "":
-            said = fails(box, f"make {target}")
-            assert "32-bit system with a 64-bit kernel" in said
-            assert "arm_64bit=0" in said and "apt was called" not in said
+        for machine in "aarch64", "armv8l":
+            fake(box, "uname", uname % machine)
+            for target in "install-dkms", "install", "":
+                said = fails(box, f"make {target}")
+                assert "32-bit system with a 64-bit kernel" in said
+                assert "64-bit edition" in said
+                assert "apt was called" not in said
+        check_advice(box)
 
         fake(box, "uname", uname % "armv7l")
         refused(box, "install-dkms", "apt was called")
         box.run(f"rmdir /lib/modules/{release}")
 
         # An image is being made in a chroot, on a 64-bit machine.
-        fake(box, "uname", uname % machine)
+        fake(box, "uname", uname % "aarch64")
         in_clone(box, "packaging/check-word-size")
 
         (box.root / "usr/local/bin/getconf").unlink()

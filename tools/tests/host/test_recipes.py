@@ -14,7 +14,9 @@ pytestmark = pytest.mark.extra
 
 RECIPE = (ROOT / "packaging/leds-pca95xx.bb").read_text()
 EXTRAS = {"etc/modprobe.d/leds-pca95xx.conf": "packaging/busybox.conf",
-          "usr/bin/pca95xx-check": "tools/pca95xx-check"}
+          "usr/bin/pca95xx-check": "tools/pca95xx-check",
+          **{f"usr/share/pca95xx-check/{part.name}": part
+             for part in ROOT.glob("tools/pca95xx-check.d/*")}}
 
 
 def checkout(folder):
@@ -67,8 +69,8 @@ def test_yocto(kernel, folder):
         cwd=work)
     assert (work / "Module.symvers").exists()
     run("env", f"S={work}", f"D={image}", "sysconfdir=/etc", "bindir=/usr/bin",
-        "sh", "-ec", re.search(r"^do_install:append\(\) {(.*?)^}", RECIPE,
-                               re.M | re.S)[1])
+        "datadir=/usr/share", "sh", "-ec", re.search(
+            r"^do_install:append\(\) {(.*?)^}", RECIPE, re.M | re.S)[1])
     check_image(image, kernel)
 
     run(*make, "DEPMOD=echo", "DESTDIR=../staged", *shared, "modules_install",

@@ -19,7 +19,7 @@ writable() {
 # closed PATH: not a file of it has changed its group or its mode.
 closed() {
 	udevadm settle
-	[ -e "$1/brightness" ] || fail "there is no $1"
+	[ -e "$1" ] || fail "there is no $1"
 	same "$(/usr/bin/find -H "$1" ! -type l \( ! -group root -o -perm /go=w \))" ""
 }
 

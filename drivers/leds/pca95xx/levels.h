@@ -5,14 +5,9 @@
 
 #include <linux/limits.h>
 
-#include "wish.h"
+#include "motion.h"
 
 #define PCA95XX_NEVER	U64_MAX
-
-/*
- * Here an LED is known by its lowest pin, and a spare pin counts as an LED.
- * What ends in _ms counts down to 0.
- */
 
 /**
  * struct pca95xx_slot - the right to one generator; the plan chooses which
@@ -20,46 +15,41 @@
  * @holders: the LEDs that set it, and those that it makes exact
  * @met: the LEDs that it has made exact since they came to their last dim level
  * @in_step: those that it had at the level before
- * @claim_ms: by LED, how long it may still take the slot from those who came later
+ * @claim: runs from when an LED last had the slot to itself
  */
 struct pca95xx_slot {
 	u16 duty;
 	u16 holders;
 	u16 met;
 	u16 in_step;
-	u16 claim_ms[PCA95XX_MAX_PINS];
+	struct pca95xx_clock claim;
 };
 
 /**
  * struct pca95xx_levels - the result, and all that is remembered; zeroes are a valid start
  * @now_ms: the time of the last update
+ * @motion: what the wishes have been doing
  * @slot: the slots
  * @given: by pin, the level that it gets while lit
- * @asked: by pin, the level that it wished for
- * @left_ms: by LED, how long its leaving a dim level still counts
- * @moving_ms: by LED, how long it still counts as moving
- * @fading_ms: likewise, for one that does not just come back to the same level
- * @last_dim: by pin, the last dim level that it wished for
- * @inexact: the LEDs that would show better with the chip to themselves
- * @borrowers: those, and the moving LEDs that have been such
+ * @borrowers: the LEDs that are not exact, and moving ones until they next set a slot
  * @slots: how many slots could be used
  */
 struct pca95xx_levels {
 	u64 now_ms;
+	struct pca95xx_motion motion;
 	struct pca95xx_slot slot[PCA95XX_GENS];
 	u16 given[PCA95XX_MAX_PINS];
-	u16 asked[PCA95XX_MAX_PINS];
-	u16 left_ms[PCA95XX_MAX_PINS];
-	u16 moving_ms[PCA95XX_MAX_PINS];
-	u16 fading_ms[PCA95XX_MAX_PINS];
-	u8 last_dim[PCA95XX_MAX_PINS];
-	u16 inexact;
 	u16 borrowers;
 	u8 slots;
 };
 
+/* The LEDs that fade or beat, as of the last update. */
+static inline unsigned long pca95xx_levels_moving(const struct pca95xx_levels *levels)
+{
+	return levels->motion.moving;
+}
+
 u64 pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_wishes *wishes,
 			  unsigned int slots, u64 now);
-unsigned long pca95xx_levels_moving(const struct pca95xx_levels *levels);
 
 #endif

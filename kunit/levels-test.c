@@ -320,6 +320,75 @@ static void twins_share_their_color(struct kunit *test)
 	}
 }
 
+struct step {
+	u16 at_ms;
+	u8 pin, level;
+};
+
+static struct judge *play(struct kunit *test, const struct step *steps, unsigned int count)
+{
+	struct judge *j = judge_board(test, 0);
+
+	for (unsigned int i = 0; i < count; i++) {
+		judge_wait(j, i ? steps[i].at_ms - steps[i - 1].at_ms : 0);
+		judge_request(j, (struct judge_entry){
+			.pins = BIT(steps[i].pin), .level = { steps[i].level }
+		});
+	}
+
+	return j;
+}
+
+/* Pin 1 last had its generator to itself at 7300 ms, so at 9700 it is too late. */
+static void a_shared_generator_is_not_taken_back(struct kunit *test)
+{
+	static const struct step steps[] = {
+		{ 300, 1, 60 }, { 1800, 3, 120 }, { 2100, 3, 60 }, { 3000, 2, 10 },
+		{ 5500, 3, 255 }, { 7000, 3, 120 }, { 7300, 1, 120 }, { 8200, 1, 10 },
+		{ 9700, 1, 200 },
+	};
+
+	EXPECT_SHOWN(play(test, steps, ARRAY_SIZE(steps)), 1, ON, 10, 120);
+}
+
+/* The generator that pin 3 has left still runs at 200 when pin 0 asks for that. */
+static void one_level_never_takes_both_generators(struct kunit *test)
+{
+	static const struct step steps[] = {
+		{ 0, 2, 200 }, { 2740, 3, 200 }, { 3640, 2, 60 }, { 3940, 3, 255 },
+		{ 4540, 2, 200 }, { 4550, 3, 200 }, { 4560, 0, 200 }, { 4570, 1, 60 },
+	};
+
+	EXPECT_SHOWN(play(test, steps, ARRAY_SIZE(steps)), 0, 200, 60, 200);
+}
+
+/* Pin 2 comes and goes in the millisecond in which pin 1 passes pin 0's level. */
+static void the_first_to_leave_keeps_its_claim(struct kunit *test)
+{
+	static const struct step steps[] = {
+		{ 0, 0, 100 }, { 0, 1, 90 }, { 0, 2, 10 }, { 50, 1, 100 }, { 50, 2, 0 },
+		{ 100, 1, 110 }, { 150, 1, 120 }, { 200, 2, 10 },
+	};
+
+	EXPECT_SHOWN(play(test, steps, ARRAY_SIZE(steps)), 0, 100, 120, 100);
+}
+
+/* Pin 0 has had both generators. It must not go on to use them in turn. */
+static void a_fade_reserves_one_generator(struct kunit *test)
+{
+	static const struct step steps[] = {
+		{ 0, 0, 10 }, { 0, 1, 20 }, { 0, 2, 200 }, { 50, 0, 15 }, { 100, 0, 20 },
+		{ 150, 1, 0 },
+	};
+	struct judge *j = play(test, steps, ARRAY_SIZE(steps));
+
+	for (u8 level = 21; level < 70; level++) {
+		judge_wait(j, STEP_MS);
+		light(j, 0, level);
+	}
+	EXPECT_SHOWN(j, 0, 69, 0, 200);
+}
+
 static u32 square(int x)
 {
 	return x * x;
@@ -443,6 +512,10 @@ static struct kunit_case levels_cases[] = {
 	KUNIT_CASE_PARAM(a_passing_fade_takes_no_generator, family_gen_params),
 	KUNIT_CASE_PARAM(a_limit_makes_a_borrower_dark_once, family_gen_params),
 	KUNIT_CASE_PARAM(twins_share_their_color, family_gen_params),
+	KUNIT_CASE_PARAM(a_shared_generator_is_not_taken_back, family_gen_params),
+	KUNIT_CASE_PARAM(one_level_never_takes_both_generators, family_gen_params),
+	KUNIT_CASE_PARAM(the_first_to_leave_keeps_its_claim, family_gen_params),
+	KUNIT_CASE_PARAM(a_fade_reserves_one_generator, family_gen_params),
 	KUNIT_CASE_PARAM(least_error_alone, family_gen_params),
 	KUNIT_CASE_PARAM(least_error_beside_one, family_gen_params),
 	KUNIT_CASE_PARAM(least_error_beside_two, family_gen_params),

@@ -12,110 +12,200 @@
 #define WALK_PINS	4
 #define WALK_STATES	40000
 #define WALK_SLOTS	131072
+#define WALK_QUEUE	10000
+
+#define LEVEL(lit)		{ .level = { lit } }
+#define BLINK(lit, on, off)	{ .level = { lit }, .on_ms = on, .off_ms = off }
 
 /* Three levels and three timings for two generators, and a dimmed blink. */
 static const struct judge_entry choices[] = {
-	{ .level = { 0 } }, { .level = { 255 } },
-	{ .level = { 40 } }, { .level = { 100 } }, { .level = { 220 } },
-	{ .level = { 255 }, .on_ms = 250, .off_ms = 250 },
-	{ .level = { 255 }, .on_ms = 500, .off_ms = 500 },
-	{ .level = { 255 }, .on_ms = 375, .off_ms = 1125 },
-	{ .level = { 100 }, .on_ms = 500, .off_ms = 500 },
+	LEVEL(220), LEVEL(100), LEVEL(40), LEVEL(0),
+	BLINK(255, 250, 250), BLINK(255, 500, 500), BLINK(255, 375, 1125),
+	BLINK(100, 500, 500), LEVEL(255),
 };
 
 /*
- * What tells states apart. The pins share a register, so it does not matter
- * which is which. Of the histories that lead to one state, the first is taken.
+ * The planner remembers the last 2 s to the millisecond, which makes for no end
+ * of states. So requests come at a fixed pace: the quicker, the fewer choices.
+ */
+static const struct walk_menu {
+	enum pca95xx_model model;
+	unsigned int leds, pace_ms, first, last;
+} menus[] = {
+	{ PCA9533, 3, 700, 0, 2 },
+	{ PCA9553, 3, 1100, 0, 3 },
+	{ PCA9533, 4, 1100, 2, 6 },
+	{ PCA9553, 3, 2100, 0, 8 },
+};
+
+static void menu_name(const struct walk_menu *menu, char *name)
+{
+	snprintf(name, KUNIT_PARAM_DESC_SIZE, "%s every %u ms", pca95xx_parts[menu->model].name,
+		 menu->pace_ms);
+}
+
+KUNIT_ARRAY_PARAM(menu, menus, menu_name);
+
+/*
+ * What tells states apart: all that the planner will read again, but the time
+ * of day. The pins share a register, so it does not matter which is which.
  */
 struct walk_key {
-	u32 pin[WALK_PINS];
+	struct walk_pin {
+		u16 off_ms, lit, given, stirred_ms, fading_ms, claim_ms[PCA95XX_GENS];
+		u8 source, age, last_dim, sets;
+		bool moving, borrows;
+	} pin[WALK_PINS];
+	u16 duty[PCA95XX_GENS];
 	u8 gens[4];
-	u32 moves[4];
+	u32 moves[PCA95XX_GENS][3];
 };
 
 struct walk {
 	struct walk_key key[WALK_STATES];
-	struct judge state[WALK_STATES / 8];	/* a ring of those still to be visited */
+	struct judge state[WALK_QUEUE];		/* a ring of those still to be visited */
 	struct judge next;
 	u16 slot[WALK_SLOTS];			/* a hash table of 1 + index */
 	unsigned int found, visited;
 };
 
-static int walk_compare(const void *a, const void *b)
+static void walk_copy(struct judge *to, const struct judge *from)
 {
-	return memcmp(a, b, sizeof(u32));
+	memcpy(to, from, offsetof(struct judge, pin[WALK_PINS]));
 }
 
+/* What is left on a clock that has not been looked at since the last plan. */
+static u16 walk_ms(const struct judge *j, const struct pca95xx_clock *clock, unsigned int pin)
+{
+	u64 elapsed = div_u64(j->now, JUDGE_MS) - j->plan.levels.now_ms;
+
+	return clock->ms[pin] - min_t(u64, clock->ms[pin], elapsed);
+}
+
+static void walk_pin_key(const struct judge *j, unsigned int pin, struct walk_pin *key)
+{
+	const struct pca95xx_levels *levels = &j->plan.levels;
+	const struct pca95xx_motion *motion = &levels->motion;
+	bool dim = judge_dim(j->pin[pin].lit);
+
+	key->off_ms = j->pin[pin].blink.off_ms;
+	key->lit = j->pin[pin].lit;
+	key->given = levels->given[pin];
+	key->source = image_of(&j->chip).reg[4] >> 2 * pin & 3;
+	key->stirred_ms = walk_ms(j, &motion->stirred, pin);
+	key->fading_ms = walk_ms(j, &motion->fading, pin);
+	key->last_dim = key->stirred_ms ? motion->last_dim[pin] : 0;
+	key->moving = key->stirred_ms && motion->moving & BIT(pin);
+	key->borrows = levels->borrowers & BIT(pin);
+
+	for (const u8 *older = j->wishes.by_age; dim && *older != pin; older++)
+		key->age += judge_dim(j->pin[*older].lit);
+
+	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
+		const struct pca95xx_slot *slot = &levels->slot[i];
+
+		key->claim_ms[i] = walk_ms(j, &slot->claim, pin);
+		key->sets = key->sets << 3 | (slot->holders >> pin & 1) << 2 |
+			    ((dim || key->stirred_ms) && slot->met & BIT(pin)) << 1 |
+			    (key->moving && slot->in_step & BIT(pin));
+	}
+}
+
+static int walk_compare(const void *a, const void *b)
+{
+	return memcmp(a, b, sizeof(struct walk_pin));
+}
+
+static void walk_make_key(const struct judge *j, struct walk_key *key)
+{
+	memset(key, 0, sizeof(*key));
+	memcpy(key->gens, image_of(&j->chip).reg, sizeof(key->gens));
+	for (unsigned int pin = 0; pin < WALK_PINS; pin++)
+		walk_pin_key(j, pin, &key->pin[pin]);
+	sort(key->pin, WALK_PINS, sizeof(key->pin[0]), walk_compare, NULL);
+
+	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
+		const struct pca95xx_slot *slot = &j->plan.levels.slot[i];
+		const struct pca95xx_move *move = &j->plan.moves[i];
+
+		for (unsigned int pin = 0; pin < WALK_PINS; pin++)
+			if (slot->holders || key->pin[pin].claim_ms[i])
+				key->duty[i] = slot->duty;
+		key->moves[i][0] = move->wave;
+		key->moves[i][1] = move->victim;
+		key->moves[i][2] = move->due > j->now ? move->due - j->now : 0;
+	}
+}
+
+/* Of the histories that lead to one state, the first is taken. */
 static void walk_note(struct walk *walk)
 {
 	struct judge *j = &walk->next;
-	struct pca95xx_image image = image_of(&j->chip);
-	struct walk_key key = {};
+	struct walk_key key;
 	unsigned int i;
 
-	for (i = 0; i < WALK_PINS; i++)
-		key.pin[i] = j->pin[i].blink.off_ms << 16 | j->pin[i].lit << 2 |
-			     (image.reg[4] >> 2 * i & 3);
-	sort(key.pin, WALK_PINS, sizeof(u32), walk_compare, NULL);
-	memcpy(key.gens, image.reg, sizeof(key.gens));
-	for (i = 0; i < 2; i++) {
-		key.moves[2 * i] = j->plan.moves[i].wave;
-		key.moves[2 * i + 1] = j->plan.moves[i].victim;
-	}
-
+	walk_make_key(j, &key);
 	for (i = jhash(&key, sizeof(key), 0) % WALK_SLOTS; walk->slot[i]; i = (i + 1) % WALK_SLOTS)
 		if (!memcmp(&walk->key[walk->slot[i] - 1], &key, sizeof(key)))
 			return;
 
 	KUNIT_ASSERT_LT(j->test, walk->found, WALK_STATES);
-	KUNIT_ASSERT_LT(j->test, walk->found - walk->visited, ARRAY_SIZE(walk->state));
-	walk->key[walk->found] = key;
-	walk->state[walk->found % ARRAY_SIZE(walk->state)] = *j;
+	KUNIT_ASSERT_LT(j->test, walk->found - walk->visited, WALK_QUEUE);
+	memcpy(&walk->key[walk->found], &key, sizeof(key));
+	walk_copy(&walk->state[walk->found % WALK_QUEUE], j);
 	walk->slot[i] = ++walk->found;
 }
 
-static void walk_from(struct walk *walk, const struct judge *state)
+static void walk_from(struct walk *walk, const struct walk_menu *menu, const struct judge *state)
 {
 	struct judge *j = &walk->next;
 
-	*j = *state;
-	judge_settle(j);
+	walk_copy(j, state);
+	judge_wait(j, menu->pace_ms);
 	walk_note(walk);
+	if (j->plan.emulated)
+		judge_settle(j);
 
-	for (unsigned int i = 0; i < WALK_PINS * ARRAY_SIZE(choices); i++) {
-		struct judge_entry entry = choices[i / WALK_PINS];
+	for (unsigned int choice = menu->first; choice <= menu->last; choice++) {
+		struct judge_entry entry = choices[choice];
 
-		entry.pins = BIT(i % WALK_PINS);
-		*j = *state;
-		judge_request(j, entry);
-		walk_note(walk);
+		for (entry.pins = BIT(0); entry.pins < BIT(menu->leds); entry.pins <<= 1) {
+			walk_copy(j, state);
+			judge_ask(j, entry);
+			if (!j->asked)
+				continue;
+
+			judge_sync(j);
+			judge_wait(j, menu->pace_ms);
+			walk_note(walk);
+		}
 	}
 }
 
-static const enum pca95xx_model small[] = { PCA9553, PCA9533 };
-KUNIT_ARRAY_PARAM(small, small, model_name);
-
 static void every_state(struct kunit *test)
 {
+	const struct walk_menu *menu = test->param_value;
 	struct walk *walk = vzalloc(sizeof(*walk));
 
 	KUNIT_ASSERT_NOT_NULL(test, walk);
-	judge_init(&walk->next, test, *(const enum pca95xx_model *)test->param_value, NULL);
+	judge_start_counting();
+	judge_init(&walk->next, test, menu->model, NULL);
 	for (unsigned int pin = 0; pin < WALK_PINS; pin++)
 		judge_claim(&walk->next, BIT(pin), 0, 255);
 
 	for (walk_note(walk); walk->visited < walk->found; walk->visited++) {
-		walk_from(walk, &walk->state[walk->visited % ARRAY_SIZE(walk->state)]);
+		walk_from(walk, menu, &walk->state[walk->visited % WALK_QUEUE]);
 		cond_resched();
 	}
 
-	/* There are 495 ways to give four pins nine wishes, before any history. */
-	KUNIT_EXPECT_GT(test, walk->found, 495);
+	/* No menu gives its pins their wishes in more than 165 ways, before any history. */
+	KUNIT_EXPECT_GT(test, walk->found, 165);
 	kunit_info(test, "%u states\n", walk->found);
+	judge_report_counts(test, false);
 	vfree(walk);
 }
 
-#define RANDOM_RUNS	250
+#define RANDOM_RUNS	1000
 #define RANDOM_REQUESTS	100
 
 /* A trigger that keeps time itself: a heartbeat at @level, or a fade in steps of @step. */
@@ -212,6 +302,7 @@ static void random_request(struct judge *j, struct dice *dice, unsigned int calm
 /* A board with spare pins, limits, inverters, perhaps RGB LEDs, and what firmware left. */
 static void random_board(struct judge *j, struct dice *dice, struct kunit *test, u32 seed)
 {
+	static const enum pca95xx_model large[] = { PCA9551, PCA9552, PCA9531, PCA9532 };
 	unsigned long group = roll(dice, 2) ? 7 << roll(dice, 6) : 0;
 	unsigned long inverted = roll(dice, 4) ? 0 : roll(dice, BIT(16));
 	u32 capped = roll(dice, 4) ? 16 : 3;
@@ -219,8 +310,7 @@ static void random_board(struct judge *j, struct dice *dice, struct kunit *test,
 
 	prandom_bytes_state(&dice->state, regs, sizeof(regs));
 	regs[0] *= roll(dice, 2);
-	judge_init(j, test, *(const enum pca95xx_model *)test->param_value,
-		   roll(dice, 3) ? NULL : regs);
+	judge_init(j, test, large[roll(dice, ARRAY_SIZE(large))], roll(dice, 3) ? NULL : regs);
 	j->seed = seed;
 	j->bursts = roll(dice, 4);
 
@@ -266,7 +356,7 @@ static void random_run(struct judge *j, struct kunit *test, u32 seed)
 			continue;
 
 		judge_sync(j);
-		if (!roll(&dice, 32))
+		if (!roll(&dice, calm > 4 ? 12 : 64))
 			judge_settle(j);
 		else if (seed % 4)
 			judge_wait(j, roll(&dice, roll(&dice, 16) ? 100 : 2500));
@@ -275,25 +365,23 @@ static void random_run(struct judge *j, struct kunit *test, u32 seed)
 	}
 }
 
-static const enum pca95xx_model large[] = { PCA9551, PCA9552, PCA9531, PCA9532 };
-KUNIT_ARRAY_PARAM(large, large, model_name);
-
 /* 100,000 in all. */
 static void random_requests(struct kunit *test)
 {
-	u32 first = *(const enum pca95xx_model *)test->param_value * RANDOM_RUNS;
 	struct judge *j = kunit_kzalloc(test, sizeof(*j), GFP_KERNEL);
 
 	KUNIT_ASSERT_NOT_NULL(test, j);
-	for (u32 seed = first; seed < first + RANDOM_RUNS; seed++) {
+	judge_start_counting();
+	for (u32 seed = 0; seed < RANDOM_RUNS; seed++) {
 		random_run(j, test, seed);
 		cond_resched();
 	}
+	judge_report_counts(test, true);
 }
 
 static struct kunit_case walk_cases[] = {
-	KUNIT_CASE_PARAM(every_state, small_gen_params),
-	KUNIT_CASE_PARAM(random_requests, large_gen_params),
+	KUNIT_CASE_PARAM(every_state, menu_gen_params),
+	KUNIT_CASE(random_requests),
 	{ }
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What was promised of blinks: their times, their phase, and who gets a generator. */
 
-#include "judge.h"
+#include "verdict.h"
 
 /* Whether a generator could give this pin its blink. */
 static bool judge_offloadable(const struct judge *j, unsigned int pin)
@@ -30,10 +30,11 @@ static void judge_generator(struct judge *j, unsigned int pin)
 	struct judge_pin *p = &j->pin[pin];
 	int unit = 256 * j->chip.model->hz, period = 1000 * p->shape.ticks;
 
-	judge_that(j, abs(period * p->shape.lit - (int)p->blink.on_ms * unit) < unit &&
-		   abs(period * (256 - p->shape.lit) - (int)p->blink.off_ms * unit) < unit,
-		   pin, "a blink has the times that were reported");
-	judge_that(j, judge_offloadable(j, pin), pin, "an LED's channels blink together");
+	judge_that(j, JUDGE_TIMES, pin,
+		   abs(period * p->shape.lit - (int)p->blink.on_ms * unit) < unit &&
+		   abs(period * (256 - p->shape.lit) - (int)p->blink.off_ms * unit) < unit);
+	if (j->group & BIT(pin))
+		judge_that(j, JUDGE_TOGETHER, pin, judge_offloadable(j, pin));
 }
 
 static bool judge_slow(const struct judge_pin *p)
@@ -51,9 +52,9 @@ static void judge_emulation(struct judge *j, unsigned int pin)
 	struct judge_pin *p = &j->pin[pin];
 	u64 due = max(p->was.lit ? p->blink.on_ms : p->blink.off_ms, 20U) * JUDGE_MS;
 
-	judge_that(j, p->shape.lit || !judge_slow(p) || !p->blink_at ||
-		   j->now - p->blink_at + JUDGE_MS >= p->blink.on_ms * JUDGE_MS / 2, pin,
-		   "a slow blink starts lit");
+	if (judge_slow(p) && p->blink_at &&
+	    j->now - p->blink_at + JUDGE_MS < p->blink.on_ms * JUDGE_MS / 2)
+		judge_that(j, JUDGE_STARTS_LIT, pin, p->shape.lit);
 
 	if (!p->emulated_at) {
 		p->emulated_at = j->now;
@@ -61,47 +62,14 @@ static void judge_emulation(struct judge *j, unsigned int pin)
 		return;
 	}
 
-	judge_that(j, j->now - (p->edge_at ?: p->emulated_at) <= due + JUDGE_MS, pin,
-		   "an emulated edge is not late");
+	judge_that(j, JUDGE_NOT_LATE, pin,
+		   j->now - (p->edge_at ?: p->emulated_at) <= due + JUDGE_MS);
 	if (!p->was.lit == !p->shape.lit)
 		return;
 
-	judge_that(j, !p->edge_at || j->now - p->edge_at + JUDGE_MS >= due, pin,
-		   "an emulated edge is not early");
+	if (p->edge_at)
+		judge_that(j, JUDGE_NOT_EARLY, pin, j->now - p->edge_at + JUDGE_MS >= due);
 	p->edge_at = j->now;
-}
-
-static bool judge_any_moving(const struct judge *j)
-{
-	for (unsigned int pin = 0; pin < j->part->pins; pin++)
-		if (j->now < j->pin[pin].moving_until)
-			return true;
-
-	return false;
-}
-
-/*
- * Too many levels, or moving ones, may leave an LED with a limit dark, or a
- * color's darker channel. Then there is no blink to be seen.
- */
-static bool judge_may_be_dark(const struct judge *j, unsigned int pin, bool crowded)
-{
-	const struct judge_pin *p = &j->pin[pin];
-
-	return !p->lit || (crowded && judge_dim(p->lit) && (p->cap < 256 || j->group & BIT(pin)));
-}
-
-/* The generators that levels and spare pins have, or may have while a blink is dark. */
-static unsigned int judge_gens_fixed(const struct judge *j)
-{
-	unsigned int count = judge_waves_wished(j);
-
-	/* Borrowers of one level can end up apart, beside LEDs that are away. */
-	for (unsigned int pin = 0; pin < j->part->pins; pin++)
-		if (count && j->now < j->pin[pin].moving_until && !judge_dim(j->pin[pin].lit))
-			count++;
-
-	return count;
 }
 
 /* The LEDs that a generator would serve if it gave this wave. */
@@ -134,7 +102,7 @@ static unsigned long judge_served_by_spares(const struct judge *j)
 static void judge_sharing(struct judge *j, unsigned long emulated, unsigned long offloaded)
 {
 	unsigned long counted = judge_served_by_spares(j);
-	unsigned int busy = judge_gens_fixed(j), pin, other;
+	unsigned int busy = judge_fixed_waves(j, false), pin, other;
 
 	for_each_set_bit(pin, &offloaded, SIM_PINS) {
 		busy += !(counted & BIT(pin));
@@ -145,30 +113,29 @@ static void judge_sharing(struct judge *j, unsigned long emulated, unsigned long
 		struct judge_pin *p = &j->pin[pin];
 
 		if (judge_offloadable(j, pin)) {
-			judge_that(j, busy >= 2 || !(j->asked & BIT(pin)), pin,
-				   "a new wish takes a free generator");
-			judge_that(j, !(counted & BIT(pin)), pin,
-				   "LEDs with one timing share a generator");
+			judge_that(j, JUDGE_SHARED, pin, !(counted & BIT(pin)));
+			if (j->asked & BIT(pin))
+				judge_that(j, JUDGE_TAKES_FREE, pin, busy >= 2);
 		}
 
-		for_each_set_bit(other, &emulated, SIM_PINS)
-			judge_that(j, !p->shape.lit == !j->pin[other].shape.lit ||
-				   !judge_same_blink(&j->pin[other], &p->blink) ||
-				   (!judge_quick(p) && !(p->led & BIT(other))),
-				   pin, "LEDs with one timing are in phase");
+		/* Excuse: a slow blink "is in phase with another of its timing only if". */
+		for_each_set_bit(other, &emulated, pin)
+			if (judge_same_blink(&j->pin[other], &p->blink))
+				judge_unless(j, JUDGE_IN_PHASE, pin,
+					     !p->shape.lit == !j->pin[other].shape.lit,
+					     !judge_quick(p) && !(p->led & BIT(other)));
 	}
 }
 
 void judge_blinks(struct judge *j)
 {
 	unsigned long emulated = 0, offloaded = 0;
-	bool crowded = judge_waves_wished(j) > 2 || judge_any_moving(j);
 	unsigned int pin;
 
 	for_each_set_bit(pin, &j->leds, SIM_PINS) {
 		struct judge_pin *p = &j->pin[pin];
 
-		if (!p->blink.on_ms || judge_may_be_dark(j, pin, crowded)) {
+		if (!p->blink.on_ms || !p->level) {
 			p->emulated_at = 0;
 		} else if (judge_in_hardware(p)) {
 			judge_generator(j, pin);
@@ -203,17 +170,12 @@ static u32 judge_edges(const struct judge *j, unsigned long offloaded)
 	return edges;
 }
 
-/* Wait for things to settle. By brute force, no other use of the generators has fewer edges. */
-void judge_settle(struct judge *j)
+/* By brute force, no other use of the generators has fewer edges. */
+void judge_blinks_settled(struct judge *j)
 {
-	unsigned long offloaded = 0, spares, served[2][SIM_PINS] = {};
-	unsigned int pins = j->part->pins, fixed, a, b;
-	u32 edges;
-
-	/* The levels come to rest first, and then the blinks. */
-	judge_wait(j, (1 + judge_any_moving(j)) * JUDGE_SETTLE_MS);
-	fixed = judge_waves_wished(j);
-	spares = judge_served_by_spares(j);
+	unsigned long offloaded = 0, spares = judge_served_by_spares(j), served[2][SIM_PINS] = {};
+	unsigned int pins = j->part->pins, fixed = judge_fixed_waves(j, false), a, b;
+	u32 edges, least = U32_MAX;
 
 	for (a = 0; a < pins; a++) {
 		if (judge_in_hardware(&j->pin[a]))
@@ -222,11 +184,15 @@ void judge_settle(struct judge *j)
 			served[b][a] = judge_served_by(j, judge_wave(j, a));
 	}
 
-	/* Reported times are rounded, by up to one part in 40. */
+	/* With nothing to choose from, there is nothing to check. */
+	if (fixed > 1 || !judge_edges(j, spares))
+		return;
+
 	edges = judge_edges(j, offloaded);
 	for (a = 0; edges && a < (fixed ? 1 : pins); a++)
-		for (b = 0; b < (fixed > 1 ? 1 : pins); b++)
-			judge_that(j, judge_edges(j, spares | served[0][a] | served[1][b]) >=
-				   edges - edges / 40, a, "no assignment has fewer emulated edges");
+		for (b = 0; b < pins; b++)
+			least = min(least, judge_edges(j, spares | served[0][a] | served[1][b]));
+
+	/* Reported times are rounded, by up to one part in 40. */
+	judge_that(j, JUDGE_FEWEST_EDGES, 0, least >= edges - edges / 40);
 }
-EXPORT_SYMBOL_GPL(judge_settle);

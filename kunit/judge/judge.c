@@ -1,35 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The trial: requests go in, bytes come out, and no byte may do harm. */
 
-#include "judge.h"
+#include "verdict.h"
 
 #define JUDGE_BYTES	32
 
 /* The chip after each byte of one sync. It is too large for the stack with KASAN. */
 static struct sim_chip judge_trail[JUDGE_BYTES];
-
-void judge_fail(struct judge *j, unsigned int pin, const char *promise)
-{
-	kunit_err(j->test, "%s, seed %u, bursts %d, LEDs %#lx, inverted %#lx\n", j->part->name,
-		  j->seed, j->bursts, j->leds, j->inverted);
-
-	for (unsigned int i = j->logged - min_t(u32, j->logged, JUDGE_LOG); i < j->logged; i++) {
-		const struct judge_entry *e = &j->log[i % JUDGE_LOG];
-
-		kunit_err(j->test, "%u ms: pins %#x, levels %u %u %u, blink %u/%u%s\n", e->at_ms,
-			  e->pins, e->level[0], e->level[1], e->level[2], e->on_ms, e->off_ms,
-			  e->keep_blink ? " as before" : "");
-	}
-
-	for (const struct judge_pin *p = j->pin; p < j->pin + j->part->pins; p++)
-		if (p->lit)
-			kunit_err(j->test, "pin %td: asked %u of %u, shows %u (was %u), %u ticks\n",
-				  p - j->pin, p->lit, p->cap, p->shape.lit, p->was.lit,
-				  p->shape.ticks);
-
-	KUNIT_ASSERT_TRUE_MSG(j->test, false, "%llu ms: pin %u: %s", div_u64(j->now, JUDGE_MS), pin,
-			      promise);
-}
 
 static struct sim_shape judge_look(const struct judge *j, const struct sim_chip *chip,
 				   unsigned int pin)
@@ -162,61 +139,65 @@ static bool judge_within_cap(const struct judge_pin *p, struct sim_shape shape)
 
 static bool judge_borrows(const struct judge_pin *p)
 {
-	return judge_dim(p->lit) && (p->was.lit != p->lit || p->shape.lit != p->lit);
+	return p->was_level != p->lit || p->level != p->lit;
 }
 
 /*
- * On the way, a bystander shows what it did before or what it will after. When
- * both generators change at once, one that borrows may see the other's level.
+ * On the way, a bystander shows what it did before or what it will after.
+ * Excuse: "When both levels change in one go, a borrower may see the other".
  */
 static void judge_byte(struct judge *j, unsigned int pin, struct sim_shape shape, bool both)
 {
 	struct judge_pin *p = &j->pin[pin];
 
-	if (sim_same(shape, p->was) || sim_same(shape, p->shape))
-		return;
-
-	judge_that(j, judge_within_cap(p, shape), pin, "no byte takes an LED above its limit");
-	judge_that(j, j->asked & BIT(pin) ||
-		   (judge_borrows(p) && both && (shape.ticks == 1 || (!shape.lit && p->cap < 256))),
-		   pin, "no byte disturbs a bystander");
+	if (p->cap < 256)
+		judge_that(j, JUDGE_LIMIT, pin,
+			   judge_within_cap(p, shape) || sim_same(shape, p->was));
+	if (!(j->asked & BIT(pin)))
+		judge_unless(j, JUDGE_BYSTANDER, pin,
+			     sim_same(shape, p->was) || sim_same(shape, p->shape),
+			     both && judge_borrows(p) &&
+			     (shape.ticks == 1 || (!shape.lit && p->cap < 256)));
 }
 
-/* Had the chip just lost power, this write would still respect every limit. */
+/*
+ * Had the chip just lost power, this write would still respect every limit.
+ * Excuses, from faults.rst: "Where a write holds one register", and "An
+ * active-high load is fully on".
+ */
 static void judge_blind_write(struct judge *j, const struct pca95xx_write *write)
 {
 	struct sim_chip chip = j->chip;
 	unsigned long capped = 0;
 	unsigned int pin;
 
-	/* An active-high load is fully on while the chip is blank, whatever is written. */
-	for_each_clear_bit(pin, &j->inverted, j->part->pins)
-		capped |= j->pin[pin].cap < 256 ? BIT(pin) : 0;
-	if (!capped || !j->bursts)
-		return;
+	/* What firmware left may be above the limit, until the first write that reaches it. */
+	for (pin = 0; pin < j->part->pins; pin++)
+		if (j->pin[pin].cap < 256 && judge_within_cap(&j->pin[pin], j->pin[pin].shape))
+			capped |= BIT(pin);
 
 	sim_chip_reset(&chip);
 	begin_write(&chip, j->part, write);
-	for (unsigned int i = 0; i < write->count; i++) {
+	for (unsigned int i = 0; capped && i < write->count; i++) {
 		sim_chip_write(&chip, write->image.reg[write->first + i]);
 		for_each_set_bit(pin, &capped, SIM_PINS)
-			judge_that(j, judge_within_cap(&j->pin[pin], sim_chip_shape(&chip, pin)) ||
-				   !judge_within_cap(&j->pin[pin], j->pin[pin].shape), pin,
-				   "no write to a blank chip takes an LED above its limit");
+			judge_unless(j, JUDGE_BLANK_LIMIT, pin,
+				     judge_within_cap(&j->pin[pin], judge_look(j, &chip, pin)),
+				     !j->bursts || j->inverted & BIT(pin));
 	}
 }
 
-/* The LED's own limit comes first, and so do neighbours that borrow a level from it. */
-static bool judge_owes_one_write(const struct judge *j, unsigned long led)
+/* Excuse: "The channels change in one write, unless". */
+static bool judge_may_take_two_writes(const struct judge *j, unsigned long led)
 {
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
 		const struct judge_pin *p = &j->pin[pin];
 
 		if (led & BIT(pin) ? p->cap < 256 : p->was.ticks == 1 && judge_borrows(p))
-			return false;
+			return true;
 	}
 
-	return j->bursts && j->asked & led;
+	return !j->bursts;
 }
 
 /* The pins of the multicolor LEDs that have changed. */
@@ -239,6 +220,35 @@ static bool judge_both_retuned(const struct judge *j, const struct sim_chip *bef
 	return memcmp(old, new, 2) && memcmp(old + 2, new + 2, 2);
 }
 
+/* A blink's level cannot be seen while it is dark, so there the report has to do. */
+static void judge_report(struct judge *j, unsigned int pin)
+{
+	const struct judge_pin *p = &j->pin[pin];
+
+	if (judge_in_hardware(p))
+		judge_that(j, JUDGE_REPORTED, pin, p->level == 256);
+	else if (p->shape.lit || !p->blink.on_ms)
+		judge_that(j, JUDGE_REPORTED, pin, p->shape.lit == p->level && p->shape.ticks <= 1);
+}
+
+static void judge_observe(struct judge *j, unsigned int pin)
+{
+	struct judge_pin *p = &j->pin[pin];
+
+	p->was = p->shape;
+	p->was_level = p->level;
+	p->shape = judge_look(j, &j->chip, pin);
+	p->level = j->plan.levels.given[pin];
+
+	if (p->level != p->was_level || !sim_same(p->shape, p->was) || j->asked & BIT(pin))
+		judge_report(j, pin);
+
+	if (!(j->leds & BIT(pin)))
+		judge_that(j, JUDGE_SPARE, pin, sim_same(p->shape, p->was));
+	if (p->cap < 256)
+		judge_that(j, JUDGE_LIMIT, pin, judge_within_cap(p, p->shape));
+}
+
 /* Plan, write, and judge. */
 void judge_sync(struct judge *j)
 {
@@ -247,15 +257,17 @@ void judge_sync(struct judge *j)
 	unsigned int steps = 0;
 	struct sim_chip start = j->chip;
 	struct pca95xx_write write;
+	bool both;
 
 	pca95xx_plan_update(&j->plan, &j->wishes, &shadow, j->now);
 	j->wishes.changed = 0;
-	judge_that(j, j->plan.deadline > j->now, 0, "the next deadline is in the future");
+	if (j->plan.deadline != PCA95XX_NEVER)
+		judge_that(j, JUDGE_DEADLINE, 0, j->plan.deadline > j->now);
 
 	while (pca95xx_next_write(j->part, &shadow, &j->plan.target, j->bursts, &write)) {
 		struct sim_chip before = j->chip;
 
-		judge_that(j, steps + write.count <= JUDGE_BYTES, 0, "the writes come to an end");
+		judge_that(j, JUDGE_WRITES_END, 0, steps + write.count <= JUDGE_BYTES);
 		judge_blind_write(j, &write);
 		begin_write(&j->chip, j->part, &write);
 		for (unsigned int reg = write.first; reg < write.first + write.count; reg++) {
@@ -268,24 +280,20 @@ void judge_sync(struct judge *j)
 		twice |= once & judge_colors_changed(j, &before);
 		once |= judge_colors_changed(j, &before);
 	}
-	judge_that(j, !j->chip.breach, 0, j->chip.breach);
+	KUNIT_ASSERT_FALSE_MSG(j->test, j->chip.breach, "%s", j->chip.breach);
+
+	both = judge_both_retuned(j, &start);
+	for (unsigned int pin = 0; pin < j->part->pins; pin++)
+		judge_observe(j, pin);
 
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
-		j->pin[pin].was = j->pin[pin].shape;
-		j->pin[pin].shape = judge_look(j, &j->chip, pin);
-	}
+		unsigned long led = j->pin[pin].led;
 
-	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
-		struct judge_pin *p = &j->pin[pin];
-
-		judge_that(j, j->leds & BIT(pin) || sim_same(p->shape, p->was), pin,
-			   "a spare pin is left alone");
-		judge_that(j, judge_within_cap(p, p->shape), pin, "an LED is within its limit");
 		for (unsigned int i = 0; i + 1 < steps; i++)
-			judge_byte(j, pin, judge_look(j, &judge_trail[i], pin),
-				   judge_both_retuned(j, &start));
-		judge_that(j, !(twice & BIT(pin)) || !judge_owes_one_write(j, p->led), pin,
-			   "an LED's channels change in one write");
+			judge_byte(j, pin, judge_look(j, &judge_trail[i], pin), both);
+		if (once & j->asked & BIT(pin) && pin == __ffs(led))
+			judge_unless(j, JUDGE_ONE_WRITE, pin, !(twice & led),
+				     judge_may_take_two_writes(j, led));
 	}
 
 	judge_levels(j);
@@ -319,6 +327,19 @@ void judge_wait(struct judge *j, unsigned int ms)
 	judge_levels_stand(j);
 }
 EXPORT_SYMBOL_GPL(judge_wait);
+
+/* Wait for things to settle: first the levels, and then the blinks. */
+void judge_settle(struct judge *j)
+{
+	bool moving = false;
+
+	for (unsigned int pin = 0; pin < j->part->pins; pin++)
+		moving |= judge_recent(j, j->pin[pin].moved_at);
+
+	judge_wait(j, (1 + moving) * JUDGE_SETTLE_MS);
+	judge_blinks_settled(j);
+}
+EXPORT_SYMBOL_GPL(judge_settle);
 
 MODULE_DESCRIPTION("The judge of leds-pca95xx's KUnit tests");
 MODULE_LICENSE("GPL");

@@ -2,8 +2,11 @@
 /*
  * Runs the planner against a simulated chip, and holds every pin to the promised
  * behaviour after every byte. It keeps its own record of what was asked, and
- * looks at the pins, never at the plan. It does not work out what a pin should
- * show: it checks properties, which any right planner would have.
+ * sees what a user can: the pins, and the level that is reported for each. It
+ * does not work out what a pin should show: it checks properties, which any
+ * right planner would have.
+ *
+ * judge.c calls levels.c and blinks.c, and all three call verdict.c.
  */
 #ifndef PCA95XX_JUDGE_H
 #define PCA95XX_JUDGE_H
@@ -15,33 +18,59 @@
 #define JUDGE_SETTLE_MS	2000
 #define JUDGE_SETTLE	(JUDGE_SETTLE_MS * JUDGE_MS)
 
+/* The pins of the LEDs that may take a generator back, and until when. */
+struct judge_debt {
+	u64 until;
+	u16 to;
+};
+
 /**
  * struct judge_pin - the record of one pin; levels and shapes are those of its light
  * @led: all the pins of its LED
  * @lit: the level asked for, in 256ths
  * @was_lit: the same, at the last sync
+ * @last_dim: the last dim one
  * @cap: the highest allowed
- * @came_after: the other pins whose dim levels changed around the time it became exact
- * @borrowed: it has been inexact, and its LED has not stood still since
+ * @level: the level that it has while lit
+ * @was_level: the same, at the last sync
+ * @gave_level: the same, before @gave_at
+ * @sharers: the pins of other LEDs that are exact on the generator that dims it
  * @blink: the timing that the user was told
  * @shape: what it shows
  * @was: what it showed after the last sync
  * @blink_at: when it was given @blink
  * @emulated_at: since when it has been emulated with this timing, or 0
  * @edge_at: its last edge since then, or 0
- * @stirred_at: when its LED last came to a dim level, left one, or changed while moving
  * @left_at: when its LED last left a dim level
- * @moving_until: when its LED stops being a moving one
- * @exact_at: since when its LED has been seen to be exact, or 0
- * @owned_at: when it last had a generator to itself beyond dispute
+ * @moved_at: when its LED last changed while moving
+ * @faded_at: when that was to another dim level
+ * @gave_at: when its LED last let go of a generator that may have been its own
+ * @away_at: when that was not just to set its next level
+ * @owned_at: when it last had one to itself beyond doubt
+ * @debt: who gave up a generator just before it became exact
+ * @own_debt: the same, for the one that it had to itself
  */
 struct judge_pin {
-	u16 led, lit, was_lit, cap, came_after;
-	bool borrowed;
+	u16 led, lit, was_lit, last_dim, cap, level, was_level, gave_level, sharers;
 	struct pca95xx_timing blink;
 	struct sim_shape shape, was;
 	u64 blink_at, emulated_at, edge_at;
-	u64 stirred_at, left_at, moving_until, exact_at, owned_at;
+	u64 left_at, moved_at, faded_at, gave_at, away_at, owned_at;
+	struct judge_debt debt, own_debt;
+};
+
+/**
+ * struct judge_census - sets of pins; each has all the pins of an LED, or none
+ * @dim: they wish for a dim level
+ * @moving: as the manual defines it
+ * @fading: likewise
+ * @gave: they have let go of a generator in the last 2 s
+ * @away: and not just to set its next level
+ * @changed: they have been asked for a new level in this sync
+ * @served: they wish for a dim level, and have asked for or been given a new one in this sync
+ */
+struct judge_census {
+	unsigned long dim, moving, fading, gave, away, changed, served;
 };
 
 /* A request to an LED of one pin or of three. The judge fills in @at_ms. */
@@ -62,15 +91,19 @@ struct judge_entry {
  * @bursts: whether a write may hold several registers
  * @now: the time, in nanoseconds; requests come at whole milliseconds
  * @seed: for the report
- * @pin: the judge's record
  * @leds: the pins of LEDs
  * @group: those of multicolor LEDs
  * @inverted: those that are active-high
  * @asked: those whose LED has been asked for something new since the last sync
+ * @exact: those whose LED shows just what was asked
+ * @borrowed: those whose LED does not, or has been moving ever since
+ * @alone: the plain LEDs that have a generator to themselves
+ * @census: the last that was judged
  * @bytes: on the wire so far
  * @writes: likewise
  * @logged: the number of requests
  * @log: the last of them, for the report
+ * @pin: the judge's record; it comes last, so that a copy can leave out unused pins
  */
 struct judge {
 	struct kunit *test;
@@ -82,10 +115,11 @@ struct judge {
 	u64 now;
 	u32 seed;
 
-	struct judge_pin pin[SIM_PINS];
-	unsigned long leds, group, inverted, asked;
+	unsigned long leds, group, inverted, asked, exact, borrowed, alone;
+	struct judge_census census;
 	unsigned int bytes, writes, logged;
 	struct judge_entry log[JUDGE_LOG];
+	struct judge_pin pin[SIM_PINS];
 };
 
 void judge_init(struct judge *j, struct kunit *test, enum pca95xx_model model, const u8 *regs);
@@ -96,18 +130,18 @@ void judge_sync(struct judge *j);
 unsigned int judge_request(struct judge *j, struct judge_entry entry);
 void judge_wait(struct judge *j, unsigned int ms);
 void judge_settle(struct judge *j);
+void judge_start_counting(void);
+void judge_report_counts(struct kunit *test, bool all);
 
-/* Between the judge's own files. */
-void judge_fail(struct judge *j, unsigned int pin, const char *promise);
+/* For judge.c. */
 void judge_levels(struct judge *j);
 void judge_levels_stand(struct judge *j);
-unsigned int judge_waves_wished(const struct judge *j);
 void judge_blinks(struct judge *j);
+void judge_blinks_settled(struct judge *j);
 
-static inline void judge_that(struct judge *j, bool kept, unsigned int pin, const char *promise)
+static inline bool judge_recent(const struct judge *j, u64 when)
 {
-	if (!kept)
-		judge_fail(j, pin, promise);
+	return when && j->now - when < JUDGE_SETTLE;
 }
 
 static inline bool judge_dim(unsigned int lit)
@@ -119,6 +153,25 @@ static inline bool judge_dim(unsigned int lit)
 static inline unsigned int judge_flip(const struct judge *j, unsigned int pin, unsigned int lit)
 {
 	return j->inverted & BIT(pin) ? 256 - lit : lit;
+}
+
+/* How many generators dim levels and spare pins take, as @asked or as they are; up to 3. */
+static inline unsigned int judge_fixed_waves(const struct judge *j, bool asked)
+{
+	unsigned int count = 0;
+	u32 seen[3] = {};
+
+	for (unsigned int pin = 0; count < 3 && pin < j->part->pins; pin++) {
+		unsigned int level = asked ? j->pin[pin].lit : j->pin[pin].level;
+		u32 wave = j->leds & BIT(pin) ? 0 : j->pin[pin].blink.wave;
+
+		if (judge_dim(level))
+			wave = judge_flip(j, pin, level);
+		if (wave && wave != seen[0] && wave != seen[1])
+			seen[count++] = wave;
+	}
+
+	return count;
 }
 
 static inline bool judge_in_hardware(const struct judge_pin *p)

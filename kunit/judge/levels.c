@@ -1,149 +1,109 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What was promised of levels and colors, as properties of the requests and the pins. */
+/*
+ * What was promised of levels and colors, as properties of the requests and the
+ * pins. The rules are those of "Levels and colors" in sharing.rst.
+ */
 
-#include "judge.h"
+#include "verdict.h"
 
-static bool judge_recent(const struct judge *j, u64 when)
-{
-	return when && j->now - when < JUDGE_SETTLE;
-}
-
-static bool judge_moving(const struct judge *j, unsigned int pin)
-{
-	return j->now < j->pin[pin].moving_until;
-}
-
-/* The level of an emulated blink cannot be seen while it is dark. */
-static bool judge_hidden(const struct judge_pin *p)
-{
-	return p->blink.on_ms && p->lit && !p->shape.lit;
-}
-
-static unsigned int judge_level(const struct judge_pin *p)
-{
-	return judge_in_hardware(p) ? 256 : p->shape.lit;
-}
-
-/* Some pins of one chip. */
-struct judge_census {
-	unsigned long dim;	/* they wish for a dim level */
-	unsigned long hidden;
-	unsigned long inexact;	/* and not hidden */
-	unsigned long moving;
-	unsigned long stirred;
-};
-
-static struct judge_census judge_count(const struct judge *j)
+static struct judge_census judge_census(const struct judge *j)
 {
 	struct judge_census all = {};
 
-	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
-		const struct judge_pin *p = &j->pin[pin];
-
-		all.dim |= (unsigned long)judge_dim(p->lit) << pin;
-		all.moving |= (unsigned long)judge_moving(j, pin) << pin;
-		all.stirred |= (unsigned long)judge_recent(j, p->stirred_at) << pin;
-		if (judge_hidden(p))
-			all.hidden |= BIT(pin);
-		else if (judge_level(p) != p->lit)
-			all.inexact |= BIT(pin);
+	for (const struct judge_pin *p = j->pin; p < j->pin + j->part->pins; p++) {
+		all.dim |= judge_dim(p->lit) ? p->led : 0;
+		all.moving |= judge_recent(j, p->moved_at) ? p->led : 0;
+		all.fading |= judge_recent(j, p->faded_at) ? p->led : 0;
+		all.gave |= judge_recent(j, p->gave_at) ? p->led : 0;
+		all.away |= judge_recent(j, p->away_at) ? p->led : 0;
 	}
 
 	return all;
 }
 
-/* The generator setting that a pin needs, if it is one that cannot be emulated. */
-static u32 judge_need(const struct judge *j, unsigned int pin)
-{
-	if (judge_dim(j->pin[pin].lit))
-		return judge_flip(j, pin, j->pin[pin].lit);
-
-	return j->leds & BIT(pin) ? 0 : j->pin[pin].blink.wave;
-}
-
-/* How many such settings are wished for, up to 3. */
-unsigned int judge_waves_wished(const struct judge *j)
-{
-	unsigned int count = 0;
-	u32 seen[3] = {};
-
-	for (unsigned int pin = 0; count < 3 && pin < j->part->pins; pin++) {
-		u32 need = judge_need(j, pin);
-
-		if (need && need != seen[0] && need != seen[1])
-			seen[count++] = need;
-	}
-
-	return count;
-}
-
 /* The level that @pin would get from the generator that dims @other. */
-static int judge_borrowed(const struct judge *j, unsigned int pin, unsigned int other)
+static int judge_level_of(const struct judge *j, unsigned int pin, unsigned int other)
 {
-	return judge_flip(j, pin, judge_flip(j, other, j->pin[other].shape.lit));
+	return judge_flip(j, pin, judge_flip(j, other, j->pin[other].level));
 }
 
-/* Whether the level that @other shows is one that stands still, and is there to stay. */
-static bool judge_lends(const struct judge *j, const struct judge_census *all, unsigned int other)
+/* Those of @pins whose generator would give @pin a dim @level. */
+static unsigned long judge_giving(const struct judge *j, unsigned long pins, unsigned int pin,
+				  unsigned int level)
 {
-	return j->pin[other].shape.ticks == 1 && !(all->moving & BIT(other)) &&
-	       !(all->moving && (all->inexact | all->hidden) & j->pin[other].led);
-}
-
-static void judge_plain(struct judge *j, const struct judge_census *all, unsigned int pin)
-{
-	const struct judge_pin *p = &j->pin[pin];
-	int shown = p->shape.lit, gap = shown ? abs(shown - p->lit) : 256;
-	bool steady_to_be_had = false, from_steady = shown == 256;
 	unsigned int other;
 
-	judge_that(j, p->cap < 256 || gap <= 256 - p->lit, pin, "fully on would be nearer");
-	judge_that(j, p->cap < 256 || shown, pin, "an LED that should be lit is not dark");
+	if (!judge_dim(level))
+		return 0;
 
-	for_each_set_bit(other, &all->dim, SIM_PINS) {
-		int level = judge_borrowed(j, pin, other);
+	for_each_set_bit(other, &pins, SIM_PINS)
+		if (judge_level_of(j, pin, other) != level)
+			pins &= ~BIT(other);
 
-		if (!judge_lends(j, all, other) || level > p->cap)
-			continue;
-		judge_that(j, gap <= abs(level - p->lit), pin, "a nearer level is in use");
-		steady_to_be_had = true;
-		from_steady |= level == shown;
-	}
-
-	/* A color holds levels that it did not ask for, and a dark blink hides its own. */
-	judge_that(j, from_steady || !steady_to_be_had || all->moving & BIT(pin) ||
-		   all->dim & ~all->moving & (j->group | all->hidden), pin,
-		   "a borrower keeps off a moving LED's level");
+	return pins;
 }
 
-static void judge_channel(struct judge *j, const struct judge_census *all, unsigned int pin)
+/* Rule 4, and "Fitting a color". */
+static void judge_nearest(struct judge *j, const struct judge_census *all, unsigned int pin)
 {
 	const struct judge_pin *p = &j->pin[pin];
-	bool mixed = p->led & j->inverted && p->led & ~j->inverted, brightest = true;
-	int shown = judge_level(p), gap = abs(shown - p->lit);
-	unsigned long led = p->led;
+	unsigned long led = p->led, lenders = all->dim;
+	bool mixed = led & j->inverted && led & ~j->inverted, brightest = true;
+	int gap = p->cap == 256 ? 256 - p->lit : INT_MAX;
 	unsigned int other;
 
 	for_each_set_bit(other, &led, SIM_PINS) {
 		brightest &= p->lit >= j->pin[other].lit;
-		judge_that(j, p->lit < j->pin[other].lit + mixed ||
-			   shown >= judge_level(&j->pin[other]), pin,
-			   "a brighter channel is not dimmer than a darker one");
+		if (other != pin && p->lit >= j->pin[other].lit + mixed)
+			judge_that(j, JUDGE_ORDER, pin, p->level >= j->pin[other].level);
 	}
-	judge_that(j, shown || !brightest || !p->lit || p->cap < 256, pin,
-		   "a color's brightest channel is lit");
 
-	/* The channels' order may stand in the way, or keep one where a darker one is exact. */
-	if (mixed || (all->moving && led & all->dim & ~all->inexact))
-		return;
+	/* Beside moving LEDs, a level that is only borrowed may be theirs. */
+	if (all->moving)
+		lenders &= j->exact & ~all->moving;
+	for_each_set_bit(other, &lenders, SIM_PINS) {
+		int level = judge_level_of(j, pin, other);
 
-	judge_that(j, p->cap < 256 || gap <= 256 - p->lit, pin, "fully on would be nearer");
-	for_each_set_bit(other, &all->dim, SIM_PINS) {
-		int level = judge_borrowed(j, pin, other);
-
-		judge_that(j, !judge_lends(j, all, other) || level > p->cap ||
-			   gap <= abs(level - p->lit), pin, "a channel could have a nearer level");
+		if (judge_dim(level) && level <= p->cap)
+			gap = min(gap, abs(level - p->lit));
 	}
+
+	/* Excuse: "It is dark only if its max-brightness leaves nothing else." */
+	if (brightest)
+		judge_unless(j, JUDGE_LIT, pin, p->level, gap == INT_MAX);
+
+	/* Excuse: "Where the channels differ in polarity, their order comes first". */
+	if (gap != INT_MAX)
+		judge_unless(j, JUDGE_NEAREST, pin, abs(p->level - p->lit) <= gap, mixed);
+}
+
+/* Rule 5, for a steady plain LED. A color may hold a level that it did not ask for. */
+static void judge_still(struct judge *j, const struct judge_census *all, unsigned int pin)
+{
+	const struct judge_pin *p = &j->pin[pin];
+	unsigned long steady = all->dim & ~all->moving, movers = all->dim & all->moving & j->exact;
+	unsigned long beats = all->moving & ~all->fading & all->gave, used = 0;
+	bool choice = p->cap == 256;
+	unsigned int other;
+
+	if (!judge_giving(j, steady & (j->exact | j->group), pin, p->level))
+		used = judge_giving(j, movers, pin, p->level);
+
+	/* A heartbeat's level can be borrowed between its beats too. */
+	for_each_set_bit(other, &beats, SIM_PINS)
+		if (judge_dim(p->level) &&
+		    judge_flip(j, other, j->pin[other].gave_level) == judge_flip(j, pin, p->level))
+			used &= ~all->fading;
+
+	steady &= j->exact;
+	for_each_set_bit(other, &steady, SIM_PINS)
+		choice |= judge_dim(j->pin[other].level) && judge_level_of(j, pin, other) <= p->cap;
+
+	/* Excuse, for both: "One whose max-brightness leaves it only a moving level". */
+	if (movers & all->fading)
+		judge_unless(j, JUDGE_OFF_FADES, pin, !(used & all->fading), !choice);
+	if (movers & ~all->fading && steady)
+		judge_unless(j, JUDGE_OFF_BEATS, pin, !(used & ~all->fading), !choice);
 }
 
 /* Each generator gives a level that somebody asked for, a color's, or a spare pin's blink. */
@@ -153,153 +113,264 @@ static bool judge_both_deserved(const struct judge *j, const struct judge_census
 
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
 		const struct judge_pin *p = &j->pin[pin];
-		u32 wave = PCA95XX_WAVE(p->shape.ticks - 1, judge_flip(j, pin, p->shape.lit));
+		u32 wave = j->leds & BIT(pin) ? 0 : p->blink.wave;
 
-		if (!judge_need(j, pin) || !p->shape.ticks || all->inexact & ~j->group & BIT(pin))
-			continue;
-		if (seen && wave != seen)
+		if (judge_dim(p->level) && (j->exact | j->group) & BIT(pin))
+			wave = judge_flip(j, pin, p->level);
+		/* A color does not borrow a fade's level, but may come to the same by chance. */
+		if (wave && !(j->exact & BIT(pin)) &&
+		    judge_giving(j, all->fading & (j->exact | j->group) & ~p->led, pin, p->level))
 			return true;
-		seen = wave;
+		if (seen && wave && wave != seen)
+			return true;
+		seen = wave ?: seen;
 	}
 
 	return false;
 }
 
+/* Rule 6. Excuse: one that borrows already "waits for a moving LED". */
+static void judge_waiting(struct judge *j, const struct judge_census *all, unsigned int pin,
+			  bool two_levels)
+{
+	const struct judge_pin *p = &j->pin[pin];
+	unsigned long others = all->moving & ~p->led, led = p->led;
+	bool exact = j->exact & led, passing = false;
+	unsigned int other;
+
+	/* A color that waits may hold a generator meanwhile. */
+	if (!(j->borrowed & (led | (j->group & ~j->exact))))
+		others = 0;
+	for_each_set_bit(other, &led, SIM_PINS)
+		passing |= judge_giving(j, others & all->fading, other, j->pin[other].lit);
+
+	if (two_levels)
+		judge_unless(j, JUDGE_TWO_LEVELS, pin, exact, others & all->away || passing);
+	if (!exact)
+		judge_unless(j, JUDGE_NONE_FREE, pin, judge_both_deserved(j, all),
+			     others & all->away);
+}
+
 /* What holds at any moment, whether or not the planner has just run. */
 static void judge_standing(struct judge *j, const struct judge_census *all)
 {
+	bool two_levels = judge_fixed_waves(j, true) <= 2;
 	unsigned int pin;
 
-	for_each_set_bit(pin, &j->group, SIM_PINS)
-		if (!(all->hidden & j->pin[pin].led))
-			judge_channel(j, all, pin);
+	j->census = *all;
+	for_each_set_bit(pin, &j->leds, SIM_PINS) {
+		const struct judge_pin *p = &j->pin[pin];
 
-	for_each_set_bit(pin, &all->inexact, SIM_PINS) {
-		judge_that(j, all->dim & BIT(pin), pin, "off and on are exact");
-		judge_that(j, j->pin[pin].shape.ticks <= 1, pin, "a level does not blink");
-		if (!(j->group & BIT(pin)))
-			judge_plain(j, all, pin);
-		if (all->moving)
+		if (!(all->dim & BIT(pin))) {
+			if (all->changed & BIT(pin) || p->level != p->was_level)
+				judge_that(j, JUDGE_OFF_AND_ON, pin, p->level == p->lit);
+			continue;
+		}
+
+		if (pin == __ffs(p->led))
+			judge_waiting(j, all, pin, two_levels);
+		if (j->exact & BIT(pin))
 			continue;
 
-		judge_that(j, judge_waves_wished(j) > 2, pin, "two levels are both exact");
-		judge_that(j, all->hidden & all->dim || judge_both_deserved(j, all), pin,
-			   "no generator is free beside a borrower");
+		judge_nearest(j, all, pin);
+		if (all->moving && !((j->group | all->moving) & BIT(pin)))
+			judge_still(j, all, pin);
 	}
 }
 
+/* No level has changed. There is nothing new to judge, unless the time has made it so. */
 void judge_levels_stand(struct judge *j)
 {
-	struct judge_census all = judge_count(j);
+	struct judge_census all = judge_census(j);
 
-	judge_standing(j, &all);
+	j->borrowed &= all.moving | ~j->exact;
+	if (all.moving != j->census.moving || all.fading != j->census.fading ||
+	    all.gave != j->census.gave || all.away != j->census.away)
+		judge_standing(j, &all);
 }
 
-/* The manual's definition of a moving LED. Returns the pins of LEDs with a new level. */
-static unsigned long judge_note_changes(struct judge *j)
+/* The manual's definitions of a moving LED, and of a fade. */
+static void judge_note_requests(struct judge *j, unsigned long changed)
 {
-	unsigned long changed = 0, left = 0, came = 0;
+	unsigned long left = 0, came = 0, elsewhere = 0;
+	struct judge_pin *p;
 	unsigned int pin;
 
-	for (pin = 0; pin < j->part->pins; pin++) {
-		const struct judge_pin *p = &j->pin[pin];
-
+	for (p = j->pin; p < j->pin + j->part->pins; p++) {
 		if (p->lit == p->was_lit)
 			continue;
-		changed |= p->led;
 		left |= judge_dim(p->was_lit) ? p->led : 0;
-		came |= judge_dim(p->lit) ? p->led : 0;
+		if (!judge_dim(p->lit))
+			continue;
+		came |= p->led;
+		elsewhere |= p->lit != p->last_dim ? p->led : 0;
+		p->last_dim = p->lit;
 	}
 
 	for_each_set_bit(pin, &changed, SIM_PINS) {
-		struct judge_pin *p = &j->pin[pin];
-
-		if (judge_moving(j, pin) || (came & BIT(pin) && judge_recent(j, p->left_at)))
-			p->moving_until = j->now + JUDGE_SETTLE;
+		p = &j->pin[pin];
+		if (judge_recent(j, p->moved_at) ||
+		    (came & BIT(pin) && judge_recent(j, p->left_at)))
+			p->moved_at = j->now;
+		if (p->moved_at == j->now && elsewhere & BIT(pin))
+			p->faded_at = j->now;
 		if (left & BIT(pin))
 			p->left_at = j->now;
-		if (judge_moving(j, pin) || (left | came) & BIT(pin) || j->group & BIT(pin))
-			p->stirred_at = j->now;
 	}
-
-	return changed;
 }
 
-/* Whether a plain LED is the only one with a right to the level that it shows. */
+static unsigned long judge_creditors(const struct judge *j, const struct judge_debt *debt)
+{
+	return j->now < debt->until ? debt->to : 0;
+}
+
+static void judge_owe(const struct judge *j, struct judge_debt *debt, unsigned long to, u64 until)
+{
+	debt->to = judge_creditors(j, debt) | to;
+	debt->until = max(debt->until, until);
+}
+
+/* Who else may have a right to the generator that dims @pin. A color may hold what it borrows. */
+static unsigned long judge_rivals(const struct judge *j, unsigned int pin)
+{
+	return j->pin[pin].sharers | judge_giving(j, j->group, pin, j->pin[pin].level);
+}
+
 static bool judge_alone(const struct judge *j, const struct judge_census *all, unsigned int pin)
 {
+	return all->dim & j->exact & ~j->group & BIT(pin) && !judge_rivals(j, pin);
+}
+
+/* Note who is exact, and who has had a generator to itself until now. */
+static void judge_note_generators(struct judge *j, struct judge_census *all)
+{
+	unsigned long was_exact = j->exact, gave = 0;
+	unsigned int pin;
+
+	j->exact = GENMASK(j->part->pins - 1, 0);
+	for_each_set_bit(pin, &all->dim, SIM_PINS)
+		if (j->pin[pin].level != j->pin[pin].lit)
+			j->exact &= ~j->pin[pin].led;
+
+	for (pin = 0; pin < j->part->pins; pin++) {
+		struct judge_pin *p = &j->pin[pin];
+		unsigned long sharers = p->sharers;
+		bool changed = all->changed & p->led;
+
+		p->sharers = judge_giving(j, all->dim & j->exact & ~p->led, pin, p->level);
+		if (!judge_dim(p->was_level) || !((was_exact | j->group) & BIT(pin)))
+			continue;
+
+		/* Rule 2: "LEDs that change as one count as one". */
+		if (changed ? !(sharers & ~all->changed) : !sharers && p->sharers)
+			gave |= p->led;
+		if (gave & p->led && sharers)
+			judge_owe(j, &p->own_debt, sharers, j->now + JUDGE_SETTLE);
+	}
+
+	for_each_set_bit(pin, &gave, SIM_PINS) {
+		struct judge_pin *p = &j->pin[pin];
+
+		p->gave_at = j->now;
+		p->gave_level = p->was_level;
+		if (!judge_alone(j, all, pin) || judge_creditors(j, &p->own_debt)) {
+			p->away_at = j->now;
+			all->away |= BIT(pin);
+		}
+	}
+	all->gave |= gave;
+}
+
+/* Rule 3: those that gave up a generator in the last 2 s may want it back, but not an equal. */
+static struct judge_debt judge_new_debt(const struct judge *j, const struct judge_census *all,
+					unsigned int pin)
+{
+	unsigned long to = all->gave & ~j->pin[pin].led, equals = 0;
+	u64 last = 0;
 	unsigned int other;
 
-	for_each_set_bit(other, &all->dim, SIM_PINS)
-		if (other != pin && (judge_need(j, other) == judge_need(j, pin) ||
-				     (j->group & BIT(other) &&
-				      (all->hidden & BIT(other) ||
-				       judge_borrowed(j, pin, other) == j->pin[pin].lit))))
-			return false;
+	if (all->changed & ~all->moving & ~j->group & BIT(pin))
+		equals = j->pin[pin].sharers & ~(all->served | all->moving | j->group);
 
-	return !(j->group & BIT(pin));
+	to &= ~equals;
+	for_each_set_bit(other, &to, SIM_PINS)
+		last = max(last, j->pin[other].gave_at);
+
+	return (struct judge_debt){ .until = last + JUDGE_SETTLE, .to = to };
 }
 
-/*
- * It came to its generator soon after another LED may have left it, so it can
- * be turned out: perhaps onto a generator that a third has left, and so on.
- */
-static bool judge_latecomer(const struct judge *j, const struct judge_pin *p)
+/* Rule 2. Excuse: it was itself one of "whoever came in the meantime". */
+static void judge_owner(struct judge *j, const struct judge_census *all, unsigned int pin)
 {
-	return j->now - p->exact_at < JUDGE_SETTLE * hweight16(p->came_after);
-}
+	struct judge_pin *p = &j->pin[pin];
+	bool reclaimed = judge_creditors(j, &p->own_debt) & all->served;
+	bool was_alone = j->alone & BIT(pin), alone = judge_alone(j, all, pin), right;
 
-/* One plain LED has been asked for a new level, and no other LED for anything. */
-static void judge_lone_request(struct judge *j, const struct judge_census *all, unsigned int pin)
-{
-	const struct judge_pin *p = &j->pin[pin];
-	bool exact = !(all->inexact & BIT(pin));
+	/* A moving borrower does not come to own what it meets on its way. */
+	if (was_alone && all->changed &&
+	    !(j->borrowed & BIT(pin) && judge_creditors(j, &p->own_debt)))
+		p->owned_at = j->now;
 
-	judge_that(j, exact || !judge_recent(j, p->owned_at), pin,
-		   "an LED keeps the generator that it had to itself");
-	judge_that(j, exact || all->moving & all->dim || judge_waves_wished(j) > 2, pin,
-		   "a new request is exact while two levels are wished for");
-	judge_that(j, p->lit < p->was_lit || p->shape.lit >= p->was.lit || p->blink.on_ms ||
-		   p->was.ticks > 1 || all->stirred & ~BIT(pin), pin,
-		   "a rising ramp beside steady neighbours does not fall");
+	right = judge_recent(j, p->owned_at);
+	if (right && all->changed & all->dim & BIT(pin))
+		judge_unless(j, JUDGE_KEEPS, pin, j->exact & BIT(pin), reclaimed);
+
+	/* "Steady LEDs that ask for one level share it as equals." */
+	if (reclaimed ||
+	    (!(all->moving & BIT(pin)) && judge_rivals(j, pin) & all->changed & ~all->moving))
+		p->owned_at = 0;
+
+	if (alone && (reclaimed || (all->changed & BIT(pin) ? !right : !was_alone)))
+		judge_owe(j, &p->own_debt, p->debt.to, p->debt.until);
+	if (alone && all->changed & BIT(pin) && !judge_creditors(j, &p->own_debt))
+		j->borrowed &= ~BIT(pin);
+	__assign_bit(pin, &j->alone, alone);
 }
 
 /* What holds between one sync and the next. */
 void judge_levels(struct judge *j)
 {
-	unsigned long changed = judge_note_changes(j);
-	struct judge_census all = judge_count(j);
+	unsigned long was_exact = j->exact, changed = 0, served = 0;
+	struct judge_census all;
+	unsigned int pin;
 
-	judge_standing(j, &all);
+	for (const struct judge_pin *p = j->pin; p < j->pin + j->part->pins; p++) {
+		changed |= p->lit != p->was_lit ? p->led : 0;
+		served |= p->level != p->was_level ? p->led : 0;
+	}
+	if (!changed && !served) {
+		judge_levels_stand(j);
+		return;
+	}
 
-	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
+	judge_note_requests(j, changed);
+	all = judge_census(j);
+	all.changed = changed;
+	all.served = (changed | served) & all.dim;
+	judge_note_generators(j, &all);
+
+	for (pin = 0; pin < j->part->pins; pin++) {
 		struct judge_pin *p = &j->pin[pin];
-		unsigned long led = p->led;
+		bool reclaimed = judge_creditors(j, &p->debt) & all.changed & all.dim;
 
-		/* An LED has had its generator up to the moment at which it lets go. */
-		if (p->owned_at == U64_MAX)
-			p->owned_at = changed & led ? j->now : 0;
-		if (changed == BIT(pin) && !(j->asked & ~changed))
-			judge_lone_request(j, &all, pin);
+		/* Rule 3. Excuse: "whoever came in the meantime", in rule 2. */
+		if (all.changed && was_exact & all.dim & ~all.changed & BIT(pin))
+			judge_unless(j, JUDGE_STAYS, pin, j->exact & BIT(pin), reclaimed);
 
-		judge_that(j, !(all.inexact & led) || changed & led || !p->exact_at ||
-			   (changed && (judge_latecomer(j, p) || p->borrowed)), pin,
-			   "an exact bystander stays exact");
+		if (all.dim & j->exact & BIT(pin) &&
+		    (reclaimed || (all.changed | ~was_exact) & BIT(pin)))
+			p->debt = judge_new_debt(j, &all, pin);
+		if (!(j->group & BIT(pin)))
+			judge_owner(j, &all, pin);
 
-		if (changed & led || all.inexact & led || (all.hidden & led && changed))
-			p->exact_at = 0;
-		if (!p->exact_at && !((all.inexact | all.hidden) & led)) {
-			p->exact_at = j->now;
-			p->came_after = all.stirred & ~led;
-		} else if (judge_latecomer(j, p)) {
-			p->came_after |= all.stirred & ~led;
-		}
-
-		if (all.dim & BIT(pin) && !judge_alone(j, &all, pin))
-			p->owned_at = changed & ~led ? 0 : p->owned_at;
-		else if (all.dim & BIT(pin) && p->exact_at)
-			p->owned_at = judge_latecomer(j, p) || p->borrowed ? 0 : U64_MAX;
-		p->borrowed = (all.inexact | all.hidden) & led || (p->borrowed && all.moving & led);
+		if (all.changed == BIT(pin) && p->lit > p->was_lit && p->was_level &&
+		    !((all.moving | all.gave) & ~BIT(pin)))
+			judge_that(j, JUDGE_RAMP, pin, p->level >= p->was_level);
 		p->was_lit = p->lit;
 	}
+
+	/* A new request is no borrower yet, unless its LED "counts as a borrower". */
+	j->borrowed = (j->borrowed & all.moving) | (~j->exact & ~all.changed & all.dim);
+	judge_standing(j, &all);
+	j->borrowed |= ~j->exact & all.dim;
 }

@@ -45,6 +45,25 @@ all_dark() {
 	pause 0.1
 }
 
+# dim PERCENT: without night mode, the nearest thing is to write to each LED.
+dim() {
+	if [ -e "${LEDS}0/device/brightness" ]; then
+		put device/brightness "$1" 0
+	else
+		# shellcheck disable=SC2046
+		put brightness $((255 * $1 / 100)) $(seq 0 15)
+	fi
+}
+
+# Without this file, the nearest thing is to start all blinks at once.
+in_step() {
+	local file
+
+	for file in "$DRIVER"/*/blink_in_step; do
+		[ ! -e "$file" ] || echo 1 >"$file"
+	done
+}
+
 # show NAME FILE...: print "NAME: " and the files' contents, on one line.
 show() {
 	local file value

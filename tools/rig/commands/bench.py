@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from rig.bench import costs, drivers, everyday, interrupts, many_chips
+from rig.bench import costs, drivers, everyday, interrupts, many_chips, panel
 from rig.bench.drivers import DRIVERS, IN_TREE, KERNEL, OURS, Driver
 from rig.bench.report import Report, heading
 from rig.bench.workloads import WINDOW, WORKLOADS, Steady, Workload
@@ -23,7 +23,7 @@ from rig.trace.record import Recording, record
 from rig.vm.guest import pca9552
 
 FEWER_TIMES = 12
-MEMORY_BUDGET = 2048
+MEMORY_BUDGET = 2560
 
 Recordings = dict[Driver, Recording]
 
@@ -53,13 +53,26 @@ def report_total(report: Report, runs: Recordings) -> None:
                limit=sum(load.limit for load in WORKLOADS))
 
 
+def report_panel(report: Report, runs: Recordings) -> None:
+    report_bytes(report, "The whole panel", panel.WORKLOADS, runs)
+    report.row("  wake-ups a second", wake_ups(panel.IN_STEP, runs),
+               panel.WAKE_UPS, ".1f", of="In step, ")
+    report.row("  between the bays' edges, in ms", both(
+        lambda driver: 1000 * panel.IN_STEP.spread(runs[driver])),
+        panel.SPREAD_MS, ".1f", of="In step, ")
+
+
+def wake_ups(load: Workload, runs: Recordings) -> list[float]:
+    return both(lambda driver: len(costs.wake_ups(
+        runs[driver].between(*load.window(runs[driver])))) / WINDOW)
+
+
 def report_wake_ups(report: Report, runs: Recordings) -> None:
     heading("Wake-ups a second", most="at most")
     for load in WORKLOADS:
         if isinstance(load, Steady):
-            report.row(load.title, both(lambda driver: len(costs.wake_ups(
-                runs[driver].between(*load.window(runs[driver])))) / WINDOW),
-                None if load.limit else 0, ".1f")
+            report.row(load.title, wake_ups(load, runs),
+                       None if load.limit else 0, ".1f")
 
 
 def report_latency(report: Report, runs: Recordings) -> None:
@@ -144,6 +157,7 @@ def record_all(modules: Path) -> dict[str, Recordings]:
         "one": (drivers.chip_node(0x60, range(wire.PINS)),
                 pca9552(0x60) + pca9552(0x61), one_chip),
         "everyday": (everyday.CHIP, pca9552(), everyday.script()),
+        "panel": (panel.NODES, panel.DEVICES, panel.SCRIPT),
         "interrupts": (interrupts.NODES, interrupts.DEVICES,
                        interrupts.SCRIPT),
     }
@@ -176,6 +190,7 @@ def main() -> None:
     report_total(report, runs["one"])
     report_bytes(report, "With 8 LEDs and 8 lines", everyday.WORKLOADS,
                  runs["everyday"])
+    report_panel(report, runs["panel"])
     report_wake_ups(report, runs["one"])
     report_latency(report, runs["one"])
     report_interrupts(report, runs["interrupts"][OURS])

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
-#
 # Print a verdict on a pin's blink, its period in us, and the percentage that it is low.
-# It is given the file of samples, the pin's bit, and the period in ms and that
-# percentage as they were asked for.
+# What was asked for is in "asked", in ms, and "low_asked".
 #
 # An edge lies between two samples, so each pair of falling edges bounds the
 # period, however late the samples were. Rising edges may be slow, and only give

@@ -97,8 +97,7 @@ static int pca95xx_probe(struct i2c_client *client)
 
 	/* Nothing can fail from here on, so a failed probe has changed no LED. */
 	pca95xx_engine_start(chip->engine);
-	chip->check = pca95xx_check_create(chip, pca95xx_debugfs_dir);
-	chip->debugfs = pca95xx_debugfs_create(chip, pca95xx_debugfs_dir);
+	pca95xx_debugfs_create(chip, pca95xx_debugfs_dir);
 
 	return 0;
 }

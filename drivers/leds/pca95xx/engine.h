@@ -16,6 +16,7 @@ struct pca95xx_view {
 	unsigned long emulated;
 	unsigned long moving;
 	unsigned long borrowers;
+	unsigned long holders;
 	struct pca95xx_image shadow;
 	bool stale;
 	bool suspect;

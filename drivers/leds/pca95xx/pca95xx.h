@@ -49,8 +49,7 @@ void pca95xx_leds_retell(struct pca95xx *chip);
 int pca95xx_sysfs_add_color(struct led_classdev *cdev);
 int pca95xx_reset_release(struct device *dev);
 int pca95xx_supply_take_over(struct pca95xx *chip);
-struct dentry *pca95xx_debugfs_create(struct pca95xx *chip, struct dentry *parent);
-struct dentry *pca95xx_check_create(struct pca95xx *chip, struct dentry *parent);
+void pca95xx_debugfs_create(struct pca95xx *chip, struct dentry *parent);
 
 #ifdef CONFIG_GPIOLIB
 int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *board);

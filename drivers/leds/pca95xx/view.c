@@ -39,6 +39,7 @@ void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *vie
 	view->emulated = engine->plan.emulated;
 	view->moving = pca95xx_levels_moving(&engine->plan.levels);
 	view->borrowers = engine->plan.levels.borrowers;
+	view->holders = engine->plan.levels.slot[0].holders | engine->plan.levels.slot[1].holders;
 	view->shadow = engine->shadow;
 	view->stale = engine->stale;
 	view->suspect = engine->suspect;
@@ -46,6 +47,4 @@ void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *vie
 	view->errors = engine->errors;
 	view->repairs = engine->repairs;
 	pca95xx_copy_wishes(engine, &view->wishes);
-	for (unsigned int pin = 0; pin < view->wishes.part->pins; pin++)
-		view->wishes.pin[pin].blink = pca95xx_wish_timing(&view->wishes, pin);
 }

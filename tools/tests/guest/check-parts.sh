@@ -41,13 +41,14 @@ is_told() {
 
 	watch_chip
 	if [ "$1" = "$2" ]; then
-		check 0
+		check 0 --strict
 		passes_outright
 		says ok "size: $PINS pins"
 		says ok "family: a $FAMILY"
 		says ok "generator 0: *"
 		says ok "generator 1: *"
 		base_is $HZ 0
+		[ "$1" != pca9550 ] || says info "the rate is nearer to the 44 Hz PCA9550 *"
 	elif [ "${1#ibm-}" = "${2#ibm-}" ]; then
 		check 0
 		says unknown "maker: *"
@@ -130,13 +131,7 @@ test_pca9551s_oscillator() {
 	for fast in -200 200; do runs_at pca9551 $fast; done
 }
 
-test_the_two_pca9550s_and_the_advice() {
-	plug pca9550
-	two_leds pca9550
-	check 0
-	says info "the rate is nearer to the 44 Hz PCA9550 *"
-	clean_up
-
+test_the_older_pca9550_and_the_advice() {
 	plug pca9550-2003
 	two_leds pca9550
 	check 0

@@ -44,47 +44,6 @@ test_triggers() {
 	toggles 4 dim70 200 300
 }
 
-# Beside pin 0, one of a steady LED and a heartbeat has a generator, and the other borrows.
-# beats_as_before FIRST SECOND SHOWN BEAT [ARGUMENT...]: so it stays, though a heartbeat is
-# dark most of the time.
-beats_as_before() {
-	local shown="$3" beat="$4"
-
-	plug pca9533
-	describe "$(leds 0 3)"
-	light 0 10
-	$1
-	sleep 3
-	$2
-	sleep 3
-	shift 4
-
-	# Start the check early in the long pause that follows each second beat.
-	until watch_chip && sleep 0.3 && [ "$(count changes)" = 0 ]; do :; done
-	check 0 "$@"
-	sleep 4
-	watch_chip
-	sleep 2
-	shows "dim10 $shown *"
-	like "$(history_of 2)" "*$beat off $beat*"
-	clean_up
-}
-
-steady() {
-	light 1 200
-}
-
-beating() {
-	put 2 trigger heartbeat
-	light 2 100
-}
-
-test_a_heartbeat_keeps_its_rank() {
-	beats_as_before steady beating dim200 dim10
-	beats_as_before steady beating dim200 dim10 --skip 62-2
-	beats_as_before beating steady on dim100 --skip 62-1
-}
-
 test_timers() {
 	plug pca9533
 	describe "$(leds 0 3)"

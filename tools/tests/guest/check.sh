@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=dash disable=SC2154,SC2016
-# pca95xx-check, as an owner meets it: bad wiring, LEDs in use, and no chip at all.
+# What pca95xx-check makes of a chip: bad wiring, doubtful sizes, and a bad bus.
 
 # shellcheck source=tools/guest/check-harness.sh
 . /check-harness.sh
@@ -20,7 +20,7 @@ test_sixteen_leds_at_100_khz() {
 	describe "$(leds 0 15)"
 	watch_chip
 	start=$(uptime_cs)
-	check 0
+	check 0 --strict
 	echo "it took $(($(uptime_cs) - start)) cs of the emulated clock"
 	within $(($(uptime_cs) - start)) 800 3000
 	passes_outright
@@ -74,6 +74,10 @@ test_every_dark_pin_reads_low() {
 	says unknown "generator 0: not timed: *"
 	never_says "base period"
 	like "$REPORT" "*Result: PASS, but for what is unknown"
+
+	check 1 --strict
+	like "$REPORT" "*FAIL    pins 0-1: low whether on or off*(60-0, 60-1)*Result: FAIL"
+	says FAIL "family: *"
 	remove_overlay
 
 	declare_as pca9550 "$(leds 0 1)"
@@ -167,68 +171,6 @@ test_a_size_that_is_in_doubt() {
 	shows "on off off off off off off off off off *"
 }
 
-test_an_rgb_led_that_borrows() {
-	local before
-
-	plug pca9531
-	describe "$(leds 0 1; rgb 2)"
-	light 0 200
-	light 1 10
-	echo 255 128 64 >"$LEDS/rgb/multi_intensity"
-	echo 255 >"$LEDS/rgb/brightness"
-	sleep 3
-	shows "dim200 dim10 on *"
-	before=$(cat "$CHIP/pins")
-	check 0
-	sleep 3
-	shows "$before"
-}
-
-test_a_skipped_led_that_borrows() {
-	plug pca9533
-	describe "$(leds 0 3)"
-	light 0 200
-	light 1 100
-	light 2 10
-	sleep 3
-	watch_chip
-	check 0 --skip 62-2
-	says skipped "62-0: a skipped LED would take *"
-	says skipped "62-1: a skipped LED would take *"
-	says ok "pin 3: on and off read back"
-	undisturbed 0 1 2
-	shows "dim200 dim100 dim100 off"
-}
-
-# after TEXT: wait for that in the progress.
-after() {
-	until grep -qs "$1" /tmp/progress; do sleep 0.1; done
-}
-
-test_requests_during_the_check() {
-	plug pca9531
-	describe "$(leds 0 3; rgb 4)"
-	echo 0 0 255 >"$LEDS/rgb/multi_intensity"
-	light 2 255
-	rm -f /tmp/progress
-	{
-		# Before its turn, after it, and while it blinks.
-		after "pin 0 of"
-		light 3 255
-		after "pin 5 of"
-		blink 1 500 500
-		echo 100 >"$LEDS/rgb/brightness"
-		after timing
-		light 0 100
-	} &
-	check 0
-	for name in 60-0 60-1 60-3 rgb; do says skipped "$name: another program set it *"; done
-	never_says 60-2
-	same "$(get 1 delay_on)" 500
-	sleep 3
-	shows "dim100 [45]??/[45]?? on on off off dim100 off"
-}
-
 test_a_chip_with_no_leds() {
 	plug pca9552
 	echo "pca9552 0x60" >"/sys/bus/i2c/devices/i2c-$BUS/new_device"
@@ -320,23 +262,6 @@ test_max_brightness() {
 	says FAIL "wrong family: on and off are swapped*"
 }
 
-test_leds_are_put_back_after_a_signal() {
-	local entry status
-
-	in_use
-	# In the foreground, where the shell does not ignore SIGINT; the second is during a blink.
-	for entry in INT:1:130 TERM:8:143 HUP:0.1:129; do
-		status=0
-		(sleep "$(echo "$entry" | cut -d: -f2)"; kill "-${entry%%:*}" "-$(cat /tmp/pid)") &
-		setsid sh -c 'echo $$ >/tmp/pid; exec /pca95xx-check' || status=$?
-		same $status "${entry##*:}"
-		is_as_before
-	done
-
-	/pca95xx-check 2>&1 | head -n 2
-	is_as_before
-}
-
 test_active_high() {
 	plug pca9551
 	describe "$(leds 0 3 'active-high;'; leds 4 6 'active-high; max-brightness = <60>;')"
@@ -365,72 +290,6 @@ test_active_high() {
 	done
 }
 
-test_legacy_names() {
-	rmmod leds-pca95xx
-	modprobe leds-pca95xx legacy_names=1
-	trap 'clean_up; rmmod leds-pca95xx' EXIT
-	plug pca9550
-	describe "$(leds 0 1)"
-	like "$(readlink "/sys/bus/i2c/devices/$DEVICE/driver")" "*/leds-pca955x"
-	check 0
-	passes_outright
-}
-
-test_an_led_that_a_backlight_has() {
-	plug pca9530
-	describe "$(leds 0 0) lamp: led@1 { reg = <1>; label = \"lamp\"; }; }; };
-		&{/} { backlight { compatible = \"led-backlight\"; leds = <&lamp>;"
-	sleep 0.1
-	watch_chip
-	check 0
-	says skipped "lamp: another driver has it"
-	says unknown "generator ?: not timed: that needs a second LED*"
-	undisturbed 1
-	echo backlight >/sys/bus/platform/drivers/led-backlight/unbind
-}
-
-test_another_program_uses_an_led() {
-	plug pca9530
-	describe "$(leds 0 1)"
-	while sleep 0.1; do light 1 0; done &
-	trap 'kill $!' EXIT
-	check 0
-	says unknown "pin 1: *another program*"
-	says ok "pin 0: on and off read back"
-}
-
-test_any_name() {
-	local pin=0 label nodes=
-
-	for label in ' two  words ' '*' '-n' '$(reboot);`x`' 'a/b\\0101%s' 'l\n\"q'"'" 'grün' 'a=b'; do
-		nodes="$nodes led@$pin { reg = <$pin>; label = \"$label\"; default-state = \"on\"; };"
-		pin=$((pin + 1))
-	done
-	plug pca9531
-	describe "$nodes"
-	CHECK_STDERR='*' check 0 --skip ' two  words '
-	passes_outright
-	says skipped " two  words : as asked"
-	says ok "pins 1-7: on and off read back"
-	grep -qF 'is on: a!b\0101%s' /tmp/progress
-	shows "on on on on on on on on"
-}
-
-test_several_chips() {
-	plug pca9550 61
-	describe "$(leds 0 0)"
-	plug pca9530 60
-	declare_as pca9550 "$(leds 0 0)"
-	check 1
-	like "$REPORT" "*$BUS-0060, declared*wrong family*$BUS-0061, declared*family: a blinker*"
-
-	sleep 6
-	watch_chip
-	check 0 "$BUS-0061"
-	never_says 0060
-	same "$(count bytes)" 0
-}
-
 test_faults_during_the_check() {
 	plug pca9530
 	describe "$(leds 0 1)"
@@ -456,133 +315,4 @@ test_faults_during_the_check() {
 	check 0
 	passes_outright
 	says info "since probe: * bus errors, 2 repairs"
-}
-
-test_without_debugfs_or_the_timer_trigger() {
-	plug pca9530
-	describe "$(leds 0 1)"
-	rmmod ledtrig-timer
-	umount "$DEBUG"
-	trap 'mount -t debugfs debugfs "$DEBUG"' EXIT
-	check 0
-	passes_outright
-	refused timeout 1 /pca95xx-check
-	refused grep debugfs /proc/mounts
-	same "$(ls /run)" ""
-}
-
-test_a_kernel_that_refuses_debugfs() {
-	plug pca9530
-	describe "$(leds 0 1)"
-	umount "$DEBUG"
-	trap 'mount -t debugfs debugfs "$DEBUG"' EXIT
-	mkdir /tmp/refusing
-	printf '#!/bin/sh\nexit 1\n' >/tmp/refusing/mount
-	chmod +x /tmp/refusing/mount
-	CHECK_PATH=/tmp/refusing:/busybox CHECK_SHELL=/opt/debian/bin/dash \
-		CHECK_STDERR="*cannot check $DEVICE: * no access to debugfs" check 2
-}
-
-# Raspberry Pi OS has these two.
-test_dash_and_mawk() {
-	mkdir /tmp/mawk
-	ln -s /opt/debian/bin/mawk /tmp/mawk/awk
-	in_use
-	chip fast 50
-	CHECK_PATH=/tmp/mawk:/busybox CHECK_SHELL=/opt/debian/bin/dash check 0
-	base_is 152 50
-	never_says unknown
-	is_as_before
-}
-
-test_no_overlay() {
-	check 1
-	says FAIL "no chip is declared*"
-	never_says module
-}
-
-test_no_answer() {
-	plug pca9530 61
-	chip unplug
-	describe "$(leds 0 0)"
-	check 1
-	says FAIL "no answer at address 0x61 of bus $BUS"
-
-	chip replug
-	eval "$(echo "$REPORT" | sed -n 's/.*To try again: //p')"
-	check 0
-}
-
-test_probe_is_deferred() {
-	plug pca9530
-	describe "vdd-supply = <&absent>; }; }; &{/} { absent: absent { compatible = \"none\";"
-	check 1
-	says FAIL "probe waits for *"
-}
-
-test_no_module() {
-	rmmod leds-pca95xx
-	plug pca9530
-	describe "$(leds 0 0)"
-	check 1
-	says FAIL "the module is not loaded"
-
-	mv /usr/lib/modules /usr/lib/elsewhere
-	trap 'mv /usr/lib/elsewhere /usr/lib/modules' EXIT
-	check 1
-	says FAIL "there is no leds-pca95xx module for Linux $(uname -r)"
-}
-
-test_the_in_tree_driver_has_it() {
-	rmmod leds-pca95xx
-	modprobe leds-pca955x
-	trap 'clean_up; rmmod leds-pca955x' EXIT
-	plug pca9550
-	describe "$(leds 0 1)"
-	modprobe leds-pca95xx
-	watch_chip
-	check 1
-	says FAIL "the kernel's own driver, leds-pca955x, has the chip"
-	same "$(count bytes)" 0
-}
-
-test_refusals() {
-	plug pca9530
-	describe "$(leds 0 1)"
-	watch_chip
-	check 0 --help
-	like "$REPORT" "Usage: *"
-	CHECK_STDERR='*: unknown option --all; *' check 2 --all
-	CHECK_STDERR="*: 9-0060 is not among the declared chips: $DEVICE" check 2 9-0060
-	CHECK_STDERR='*: there is no LED fan in *' check 2 --skip fan
-	CHECK_STDERR='*: --skip needs the name *' check 2 --skip
-
-	echo user:x:1000:1000::/:/bin/sh >/etc/passwd
-	refused su user -c /pca95xx-check
-	like "$(cat /tmp/refusal)" "*only root*sudo*"
-	same "$(count bytes)" 0
-
-	/pca95xx-check >/dev/null 2>&1 &
-	sleep 0.5
-	CHECK_STDERR="*: another run is under way: process $!,*" check 2
-	kill -KILL $!
-	wait
-	check 0
-	: >/run/pca95xx-check.pid
-	check 0
-	says ok "base period: * the 6579 us in use"
-}
-
-# After an upgrade the old module may still be loaded, and debugfs may have changed.
-test_a_driver_of_another_release() {
-	plug pca9530
-	describe "$(leds 0 1)"
-	RAW=$DEBUG/leds-pca95xx/$DEVICE-check/raw
-	sed 's/^pin[0-9]* /&0 /' "$RAW" >/tmp/raw
-	mount -o bind /tmp/raw "$RAW"
-	trap 'umount "$RAW"' EXIT
-	watch_chip
-	check 1
-	says FAIL "the loaded driver is of another release*"
-	undisturbed 0 1
 }

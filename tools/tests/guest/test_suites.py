@@ -3,7 +3,8 @@
 Each case of the shell suites in this folder and of the KUnit suites in kunit/.
 
 A guest runs all its cases in one boot, for which the first of them waits.
-The shell suites that ask nothing special of their guest share one.
+The shell suites that ask nothing special of their guest share one, and so do
+those that are given the very same list of markers.
 """
 
 import zlib
@@ -29,6 +30,9 @@ CHECK = mark.files({
         ROOT / "Documentation/leds/leds-pca95xx/troubleshooting.rst",
     "dkms.conf": ROOT / "dkms.conf",
     "check-harness.sh": ROOT / "tools/guest/check-harness.sh"})
+# The kernel gives that warning for any label in an overlay.
+CHECKS = [mark.kernels(*ARM32), mark.enough("6.12"), CHECK, mark.dash,
+          mark.known("WARNING: memory leak will occur if overlay")]
 
 # pytest.ini explains the markers. A suite that needs none needs no entry.
 MARKERS = {
@@ -38,9 +42,9 @@ MARKERS = {
     "busybox": [mark.enough("6.12"), mark.files({
         "install.conf": ROOT / "packaging/leds-pca95xx.conf",
         "busybox.conf": ROOT / "packaging/busybox.conf"})],
-    # The kernel says this of any label in an overlay.
-    "check": [mark.kernels(*ARM32), mark.enough("6.12"), CHECK, mark.dash,
-              mark.known("WARNING: memory leak will occur if overlay")],
+    "check": CHECKS,
+    "check-board": CHECKS,
+    "check-in-use": CHECKS,
     "check-parts": [mark.extra, mark.enough("6.12"), CHECK],
     "check-restore": [mark.kernels(*ARM32), CHECK],
     "buttons": [mark.enough(*ARM32), HOLDS_A_LINE],
@@ -77,8 +81,10 @@ FILES = {file.stem: file for file in Path(__file__).parent.glob("*.sh")} | {
 def guest_for(suite):
     """A machine with more cores gets more shared guests, to keep them busy."""
     markers = {each.name for each in MARKERS.get(suite, ())}
-    if FILES[suite].suffix == ".c" or markers - {"kernels", "enough"}:
+    if FILES[suite].suffix == ".c":
         return suite
+    if markers - {"kernels", "enough"}:
+        return min(each for each in MARKERS if MARKERS[each] is MARKERS[suite])
     return f"shared{zlib.crc32(suite.encode()) % max(1, JOBS // 2)}"
 
 

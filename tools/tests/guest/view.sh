@@ -71,6 +71,8 @@ bytes $bytes, errors 0, repairs 1"
 	light 1 255
 	sleep 1
 	like "$(view | tail -n1)" "bytes *, errors 2, repairs 1"
+	echo 25 >"/sys/bus/i2c/devices/$DEVICE/brightness"
+	like "$(view)" "*1 led on level 64 generator *night mode at 25 %*"
 	unbind
 	same "$(ls "$DEBUG/leds-pca95xx")" ""
 }

@@ -389,6 +389,57 @@ static void a_fade_reserves_one_generator(struct kunit *test)
 	EXPECT_SHOWN(j, 0, 69, 0, 200);
 }
 
+/* PSC1 lies between the two, and costs less than a second write. */
+static void two_levels_change_in_one_write(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	light(j, 0, 10);
+	light(j, 1, 20);
+	judge_ask(j, (struct judge_entry){ .pins = BIT(0), .level = { 11 } });
+	light(j, 1, 21);
+	KUNIT_EXPECT_EQ(test, j->bytes, 5);
+}
+
+static void blink(struct judge *j, unsigned int pin, u32 ms)
+{
+	judge_request(j, (struct judge_entry){
+		.pins = BIT(pin), .level = { 255 }, .on_ms = ms, .off_ms = ms
+	});
+}
+
+/* Pin 1's new timing may be a passing one, so pin 2 waits afresh. */
+static void a_swap_beside_a_level_waits_for_its_victim(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	light(j, 0, 100);
+	blink(j, 1, 500);
+	blink(j, 2, 125);
+	judge_wait(j, 1500);
+	blink(j, 1, 750);
+	judge_wait(j, 1999);
+	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[1]));
+	judge_wait(j, 1);
+	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[2]));
+}
+
+/* Only a dimmer has two such timings. Both would be slowed to 20/20, and the faster loses more. */
+static void a_level_slows_the_slower_of_two_quick_blinks(struct kunit *test)
+{
+	struct judge *j = kunit_kzalloc(test, sizeof(*j), GFP_KERNEL);
+
+	KUNIT_ASSERT_NOT_NULL(test, j);
+	judge_init(j, test, PCA9533, NULL);
+	for (unsigned int pin = 0; pin < 3; pin++)
+		judge_claim(j, BIT(pin), 0, 255);
+
+	blink(j, 1, 13);
+	blink(j, 2, 7);
+	light(j, 0, 100);
+	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[2]));
+}
+
 static u32 square(int x)
 {
 	return x * x;
@@ -516,6 +567,9 @@ static struct kunit_case levels_cases[] = {
 	KUNIT_CASE_PARAM(one_level_never_takes_both_generators, family_gen_params),
 	KUNIT_CASE_PARAM(the_first_to_leave_keeps_its_claim, family_gen_params),
 	KUNIT_CASE_PARAM(a_fade_reserves_one_generator, family_gen_params),
+	KUNIT_CASE_PARAM(two_levels_change_in_one_write, family_gen_params),
+	KUNIT_CASE_PARAM(a_swap_beside_a_level_waits_for_its_victim, family_gen_params),
+	KUNIT_CASE(a_level_slows_the_slower_of_two_quick_blinks),
 	KUNIT_CASE_PARAM(least_error_alone, family_gen_params),
 	KUNIT_CASE_PARAM(least_error_beside_one, family_gen_params),
 	KUNIT_CASE_PARAM(least_error_beside_two, family_gen_params),

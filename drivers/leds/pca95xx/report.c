@@ -3,8 +3,14 @@
 
 #include "report.h"
 
+/* Drivers cannot walk their resources, but they can find the newest of a kind. */
+struct pca95xx_report {
+	struct pca95xx_report *older;
+	char text[];
+};
+
 /* Only marks a device resource as a report. */
-static void pca95xx_report_release(struct device *dev, void *text)
+static void pca95xx_report_release(struct device *dev, void *report)
 {
 }
 
@@ -13,24 +19,28 @@ void pca95xx_report(struct device *dev, const char *fmt, ...)
 {
 	va_list args;
 	struct va_format vaf = { .fmt = fmt, .va = &args };
+	struct pca95xx_report *report;
 	size_t size;
-	char *text;
 
 	va_start(args, fmt);
 	dev_warn(dev, "%pV\n", &vaf);
 
 	size = snprintf(NULL, 0, "%pV", &vaf) + 1;
-	text = devres_alloc(pca95xx_report_release, size, GFP_KERNEL);
-	if (text) {
-		snprintf(text, size, "%pV", &vaf);
-		devres_add(dev, text);
+	report = devres_alloc(pca95xx_report_release, struct_size(report, text, size), GFP_KERNEL);
+	if (report) {
+		snprintf(report->text, size, "%pV", &vaf);
+		report->older = devres_find(dev, pca95xx_report_release, NULL, NULL);
+		devres_add(dev, report);
 	}
 	va_end(args);
 }
 
-/* The newest comes first. @fn must not sleep. */
+/* The newest comes first. */
 void pca95xx_for_each_report(struct device *dev,
 			     void (*fn)(struct device *dev, void *text, void *data), void *data)
 {
-	devres_for_each_res(dev, pca95xx_report_release, NULL, NULL, fn, data);
+	struct pca95xx_report *report = devres_find(dev, pca95xx_report_release, NULL, NULL);
+
+	for (; report; report = report->older)
+		fn(dev, report->text, data);
 }

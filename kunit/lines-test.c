@@ -215,7 +215,7 @@ static void a_pulse_that_only_a_read_saw(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, read_button(THREADED, 0), 0);
 	toggle(THREADED);
 	resume();
-	msleep(POLL_MS);
+	msleep(2 * POLL_MS);
 	KUNIT_EXPECT_EQ(test, buttons[THREADED].events, 2);
 	KUNIT_EXPECT_EQ(test, buttons[THREADED].repeats, 0);
 }
@@ -253,10 +253,40 @@ static irqreturn_t wait_for_release(int irq, void *data)
 static void a_handler_can_wait_for_its_pin(struct kunit *test)
 {
 	listen(test, FALLING, NULL, wait_for_release);
+	listen(test, THREADED, NULL, on_edge);
 	toggle_and_wait(FALLING);
+
+	/* Meanwhile the other buttons work. */
+	for (unsigned int i = 0; i < 4; i++)
+		toggle_and_wait(THREADED);
+	KUNIT_EXPECT_EQ(test, buttons[THREADED].events, 4);
+
 	KUNIT_EXPECT_EQ(test, buttons[FALLING].events, 0);
 	toggle_and_wait(FALLING);
 	KUNIT_EXPECT_EQ(test, buttons[FALLING].events, 1);
+}
+
+static irqreturn_t on_edge_late(int irq, void *data)
+{
+	msleep(3 * POLL_MS);
+
+	return on_edge(irq, data);
+}
+
+/* By the time that it reads, the button is up again and the bus is down. */
+static void a_late_handler_gets_its_edge(struct kunit *test)
+{
+	struct button *button = &buttons[THREADED];
+
+	listen(test, THREADED, NULL, on_edge_late);
+	toggle_and_wait(THREADED);
+	toggle_and_wait(THREADED);
+	fail_transfers(SIM_NAK, UINT_MAX);
+	msleep(10 * POLL_MS);
+	fail_transfers(SIM_NAK, 0);
+	msleep(30 * POLL_MS);
+	KUNIT_EXPECT_EQ(test, button->events, 2);
+	KUNIT_EXPECT_EQ(test, button->repeats, 0);
 }
 
 /* With a bus that works, wait for the driver's pause to end, and then for the listeners. */
@@ -412,6 +442,7 @@ static struct kunit_case lines_cases[] = {
 	KUNIT_CASE(a_pulse_that_only_a_read_saw),
 	KUNIT_CASE(no_stale_level_from_a_chip_that_has_gone),
 	KUNIT_CASE(a_handler_can_wait_for_its_pin),
+	KUNIT_CASE(a_late_handler_gets_its_edge),
 	KUNIT_CASE(random_presses),
 	KUNIT_CASE(a_write_during_suspend_is_tried_three_times),
 	KUNIT_CASE(a_retried_write_makes_one_edge),

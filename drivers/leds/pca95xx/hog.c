@@ -33,6 +33,19 @@ struct pca95xx_hogs {
 	struct pca95xx_hog line[PCA95XX_MAX_PINS];
 };
 
+static bool pca95xx_is_reserved(struct device_node *np, u32 pin)
+{
+	static const char name[] = "gpio-reserved-ranges";
+	u32 first, count;
+
+	for (u32 i = 0; !of_property_read_u32_index(np, name, i, &first) &&
+			!of_property_read_u32_index(np, name, i + 1, &count); i += 2)
+		if (pin - first < count)
+			return true;
+
+	return false;
+}
+
 /* Add one hog's lines, or return what is wrong with it. */
 static const char *pca95xx_hog_read(struct pca95xx_hogs *hogs, struct pca95xx *chip,
 				    struct device_node *np)
@@ -69,6 +82,8 @@ static const char *pca95xx_hog_read(struct pca95xx_hogs *hogs, struct pca95xx *c
 			return "it hogs a line beyond the last pin";
 		if (chip->led_pins & BIT(pin))
 			return "it hogs an LED's pin";
+		if (pca95xx_is_reserved(dev_of_node(chip->dev), pin))
+			return "it hogs a reserved line";
 		if (__test_and_set_bit(pin, &pins))
 			return "it hogs a line that is already hogged";
 		if (hweight32(hog.flags & PCA95XX_OF_PULLS) > 1)
@@ -154,12 +169,17 @@ int pca95xx_gpiochip_add(struct pca95xx *chip, struct gpio_chip *gc, void *data)
 	gc->of_xlate = pca95xx_hog_xlate;
 	gc->of_gpio_n_cells = MAX_PHANDLE_ARGS;
 	ret = devm_gpiochip_add_data(chip->dev, gc, data);
+	if (ret)
+		return ret;
 
-	for_each_set_bit(pin, &hogs.pins, PCA95XX_MAX_PINS)
-		ret = ret ?: pca95xx_hog_request(gc, pin, &hogs.line[pin]);
+	for_each_set_bit(pin, &hogs.pins, PCA95XX_MAX_PINS) {
+		ret = pca95xx_hog_request(gc, pin, &hogs.line[pin]);
+		if (ret)
+			pca95xx_report(chip->dev, "skipping the hog of line %u: error %d", pin, ret);
+	}
 	gc->of_gpio_n_cells = 2;
 
-	return ret;
+	return 0;
 }
 
 /* For a chip that gets no gpiochip. */

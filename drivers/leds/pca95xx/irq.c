@@ -2,7 +2,7 @@
 /*
  * Edge events. The chips have no interrupt pin, so INPUT is polled while
  * somebody listens. But every reading counts, whoever made it: what it finds
- * is noted, and the next poll tells the listeners, one edge at a time.
+ * is noted, and each poll tells a line's listeners of one edge.
  *
  * The interrupts are not nested threads, as an expander's usually are, because
  * gpiolib's debounce has no thread to nest.
@@ -43,11 +43,24 @@ module_param_cb(edge_poll_ms, &pca95xx_edge_poll_ms_ops, &edge_poll_ms, 0644);
 MODULE_PARM_DESC(edge_poll_ms, "Look for edges this often while somebody listens (default 20)");
 
 /**
+ * struct pca95xx_line - tells one line's listeners, so that a slow one holds up no other
+ * @work: runs until their handlers have finished
+ * @irq: the chip's events
+ * @held_until: when the handlers have had their time, in jiffies
+ */
+struct pca95xx_line {
+	struct work_struct work;
+	struct pca95xx_irq *irq;
+	unsigned long held_until;
+};
+
+/**
  * struct pca95xx_irq - the edge events of one chip
  * @chip: the chip
  * @gc: its gpiochip
  * @listener: our ear at the engine
  * @work: the poll
+ * @line: by pin
  * @rising: the lines that want rising edges; changed atomically
  * @falling: and falling ones
  * @lock: guards all that follows
@@ -58,7 +71,6 @@ MODULE_PARM_DESC(edge_poll_ms, "Look for edges this often while somebody listens
  * @told: and as their listeners know them
  * @moved: those that a reading has found to differ from @told
  * @held: the lines whose handlers are running
- * @held_until: when those have had their time, in jiffies
  * @unread: the lines whose listeners have yet to read which edge they had
  * @owed: those whose listeners tried and failed, and are to be told again
  */
@@ -67,6 +79,7 @@ struct pca95xx_irq {
 	struct gpio_chip *gc;
 	struct pca95xx_listener listener;
 	struct delayed_work work;
+	struct pca95xx_line line[PCA95XX_MAX_PINS];
 	unsigned long rising;
 	unsigned long falling;
 
@@ -78,7 +91,6 @@ struct pca95xx_irq {
 	u16 told;
 	u16 moved;
 	u16 held;
-	unsigned long held_until;
 	u16 unread;
 	u16 owed;
 };
@@ -103,25 +115,39 @@ static void pca95xx_irq_note(struct pca95xx_listener *listener, unsigned long pi
 	irq->moved |= irq->high ^ irq->told;
 }
 
-/* Take the next edge of each line, and return the lines to raise. */
-static unsigned long pca95xx_irq_next(struct pca95xx_irq *irq)
+/* Move a line on by one edge. Returns whether its listeners are to be told. */
+static bool pca95xx_irq_next(struct pca95xx_irq *irq, unsigned int pin)
 {
 	unsigned long rising = READ_ONCE(irq->rising), falling = READ_ONCE(irq->falling);
+	unsigned long line = BIT(pin), due;
 
 	guard(mutex)(&irq->lock);
-	irq->held = 0;
-	while (irq->moved && !irq->held) {
-		irq->told ^= irq->moved;
-		irq->held = irq->moved & ((irq->told & rising) | (~irq->told & falling));
-		irq->moved = (irq->high ^ irq->told) & irq->known;
-	}
+	irq->told ^= irq->moved & line;
+	due = line & (irq->owed | (irq->moved & (irq->told & line ? rising : falling)));
+	irq->moved = (irq->moved & ~line) | ((irq->high ^ irq->told) & irq->known & line);
 
-	irq->held |= irq->owed;
-	irq->owed = 0;
-	irq->unread |= irq->held & rising & falling;
-	irq->held_until = jiffies + msecs_to_jiffies(PCA95XX_HOLD_MS);
+	irq->owed &= ~line;
+	irq->unread |= due & rising & falling;
+	irq->held |= due;
+	irq->line[pin].held_until = jiffies + msecs_to_jiffies(PCA95XX_HOLD_MS);
 
-	return irq->held;
+	return due;
+}
+
+static void pca95xx_irq_tell(struct work_struct *work)
+{
+	struct pca95xx_line *line = container_of(work, struct pca95xx_line, work);
+	struct pca95xx_irq *irq = line->irq;
+	unsigned int pin = line - irq->line;
+
+	if (!pca95xx_irq_next(irq, pin))
+		return;
+
+	generic_handle_domain_irq_safe(irq->gc->irq.domain, pin);
+	synchronize_irq(irq_find_mapping(irq->gc->irq.domain, pin));
+
+	guard(mutex)(&irq->lock);
+	irq->held &= ~BIT(pin);
 }
 
 /* The queue is frozen in suspend. Returns the lines to poll. */
@@ -138,7 +164,6 @@ static void pca95xx_irq_poll(struct work_struct *work)
 {
 	struct pca95xx_irq *irq = container_of(work, struct pca95xx_irq, work.work);
 	unsigned long ticks = msecs_to_jiffies(READ_ONCE(edge_poll_ms)), lines, high;
-	struct irq_domain *domain = irq->gc->irq.domain;
 	unsigned int pin;
 
 	/* A timer fires one tick late. */
@@ -146,13 +171,10 @@ static void pca95xx_irq_poll(struct work_struct *work)
 	if (!lines || pca95xx_engine_poll(irq->chip->engine, lines, &high))
 		return;
 
-	/* A line's handlers finish with one edge before they get the next. */
-	while ((lines = pca95xx_irq_next(irq))) {
-		for_each_set_bit(pin, &lines, PCA95XX_MAX_PINS)
-			generic_handle_domain_irq_safe(domain, pin);
-		for_each_set_bit(pin, &lines, PCA95XX_MAX_PINS)
-			synchronize_irq(irq_find_mapping(domain, pin));
-	}
+	guard(mutex)(&irq->lock);
+	lines = irq->moved | irq->owed;
+	for_each_set_bit(pin, &lines, PCA95XX_MAX_PINS)
+		queue_work(system_freezable_wq, &irq->line[pin].work);
 }
 
 /*
@@ -171,7 +193,8 @@ int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long 
 		unread = irq->unread & pins;
 		irq->unread &= ~pins;
 		*high = irq->told & pins;
-		if (!(pins & ~irq->held) && time_before(jiffies, irq->held_until))
+		if (!(pins & ~irq->held) &&
+		    (unread || time_before(jiffies, irq->line[__ffs(pins)].held_until)))
 			return 0;
 	}
 
@@ -280,6 +303,10 @@ int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc, struct pca95xx_
 	irq->listener.note = pca95xx_irq_note;
 	mutex_init(&irq->lock);
 	INIT_DELAYED_WORK(&irq->work, pca95xx_irq_poll);
+	for (unsigned int pin = 0; pin < PCA95XX_MAX_PINS; pin++) {
+		irq->line[pin].irq = irq;
+		INIT_WORK(&irq->line[pin].work, pca95xx_irq_tell);
+	}
 
 	gpio_irq_chip_set_chip(&gc->irq, &pca95xx_irq_chip);
 	gc->irq.handler = handle_simple_irq;
@@ -301,6 +328,8 @@ static void pca95xx_irq_close(void *data)
 		watched = irq->watched;
 	}
 	cancel_delayed_work_sync(&irq->work);
+	for (pin = 0; pin < PCA95XX_MAX_PINS; pin++)
+		cancel_work_sync(&irq->line[pin].work);
 
 	for_each_set_bit(pin, &watched, PCA95XX_MAX_PINS)
 		pca95xx_free_line_irq(irq_find_mapping(irq->gc->irq.domain, pin));

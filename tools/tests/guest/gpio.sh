@@ -137,13 +137,13 @@ test_a_skipped_hog_drives_nothing() {
 	local good='good-hog { gpio-hog; gpios = <5 1 6 0>; output-low; line-name = "mine"; };'
 
 	plug pca9552
-	for cells in '5 0 0 0' '5 0 7' '5 0 7 0x30' '7 0 5 0 7 0' \
+	for cells in '5 0 0 0' '5 0 7' '5 0 7 0x30' '7 0 5 0 7 0' '5 0 15 0' \
 		"$(seq -s ' 0 ' 1 15) 0 1 0 2 0"; do
 		bad=$(hog bad "$cells")
 		for nodes in "$bad $good" "$good $bad"; do
 			dmesg -c
 			watch_chip
-			describe "$CONTROLLER $(leds 0 0) $nodes"
+			describe "$CONTROLLER gpio-reserved-ranges = <14 2>; $(leds 0 0) $nodes"
 			logged 1 skipping
 			logged 1 'skipping .*/bad-hog: .'
 			same "$(history '{ print $2, $3 }')" "6 on"

@@ -9,8 +9,7 @@ from rig.host import BUILD, say
 from rig.trace import timeline, wire
 from rig.trace.record import Recording, record
 from rig.vm import prerequisites
-from rig.vm.guest import Guest, pca9552
-from rig.vm.kernel import DEFAULT
+from rig.vm.guest import pca9552
 
 OVERLAY = "pca9552,gpio14,gpio15"
 NAME = "pca9552-1-60-pin"
@@ -49,19 +48,8 @@ STEPS = (
 )
 
 
-def board(name: str) -> Guest:
-    """Make all that the board needs, after saying what that is."""
-    prerequisites.announce(DEFAULT)
-    DEFAULT.build()
-    say("Building the driver and the overlay")
-    guest = Guest(DEFAULT, DEFAULT.modules(flavour="driver"), BUILD / name,
-                  qemu_args=pca9552())
-    guest.overlays = [pi_overlays.load(OVERLAY, guest.folder)]
-    return guest
-
-
 def script() -> str:
-    lines = ["mark start"]
+    lines = ["modprobe -q i2c-bcm2835 || true", "mark start"]
     for index, step in enumerate(STEPS):
         lines += ["echo", f"echo {shlex.quote('# ' + step.comment)}",
                   f"mark step {index}"]
@@ -95,6 +83,8 @@ def report(recording: Recording) -> None:
 
 
 def main() -> None:
-    guest = board("demo")
-    say(f"Booting an emulated Raspberry Pi 2, with dtoverlay={OVERLAY}")
+    guest = prerequisites.user_guest("demo")
+    guest.qemu_args = pca9552()
+    guest.overlays = [pi_overlays.load(OVERLAY, guest.folder)]
+    say(f"Booting an emulated Raspberry Pi, with dtoverlay={OVERLAY}")
     report(record(guest, script(), say))

@@ -7,12 +7,13 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from rig.host import ENV, JOBS, ROOT, Error, debian
+from rig.host import ENV, JOBS, ROOT, Error, debian, say
 from rig.vm import suites
 from rig.vm.kernel import DEFAULT, named
 
 TESTS = ROOT / "tools/tests"
-PACKAGES = {"python3-pytest": "pytest", "python3-pytest-xdist": "pytest"}
+PACKAGES = {"python3-pytest": "pytest", "python3-pytest-xdist": "pytest",
+            "python3-pyte": "pytest"}
 
 
 def pytest(*args: str) -> int:
@@ -30,6 +31,11 @@ def pytest(*args: str) -> int:
         raise Error(usage[1] if usage else chosen.stdout)
     kernels = [named(name) for name in re.findall(r"^needs Linux (\S+)$",
                                                   chosen.stdout, re.M)]
+    if unbuilt := [kernel.name for kernel in kernels
+                   if not (kernel.out / "built").exists()]:
+        say("The tests need KUnit and lockdep, which Debian's kernels lack. "
+            f"So this first\nbuilds Linux {', '.join(unbuilt)}, from about "
+            "2 GB of source for each version.\n")
     for kernel in kernels:
         debian.install_qemu()
         kernel.build()

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Debian's packages: installed on the host, or unpacked into the cache."""
 
+import contextlib
 import functools
 import os
 import re
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from rig.host import CACHE, Error, digest, locked, run, say, staged
@@ -37,6 +40,11 @@ def as_root(*command: str) -> None:
     run(*prefix, "env", "DEBIAN_FRONTEND=noninteractive", *command)
 
 
+@functools.cache
+def update() -> None:
+    as_root("apt-get", "update")
+
+
 def program(name: str) -> str:
     """Debian's own, which names its interpreter, before any on PATH."""
     return shutil.which(name, path="/usr/bin") or name
@@ -46,6 +54,7 @@ def tool(name: str, *args: str | Path) -> str:
     return run(program(name), *args)
 
 
+@functools.cache
 def host_sources() -> list[tuple[str, str]]:
     """The mirrors and suites of Debian that the host's apt uses."""
     def listed() -> list[tuple[str, str]]:
@@ -53,13 +62,16 @@ def host_sources() -> list[tuple[str, str]]:
                     "$(REPO_URI) $(CODENAME)", "Origin: Debian").splitlines()
         return sorted({(line.split()[0], line.split()[1]) for line in lines})
 
-    if not listed():
-        as_root("apt-get", "update")
+    if sources := listed():
+        return sources
+    update()
     return listed()
 
 
 def mirror() -> str:
-    for uri, suite in host_sources():
+    with locked(CACHE / "apt-lists"):
+        sources = host_sources()
+    for uri, suite in sources:
         if suite == release():
             return uri
     raise Error(f"apt has no source for Debian {release()}")
@@ -67,7 +79,10 @@ def mirror() -> str:
 
 def private_apt(folder: Path, arch: str,
                 sources: list[tuple[str, str]]) -> list[str]:
-    """An apt-get that sees only these sources, and leaves /etc alone."""
+    """
+    An apt-get that sees only these sources, and leaves /etc alone. arch may be
+    a list, with commas.
+    """
     (folder / "lists/partial").mkdir(parents=True)
     (folder / "archives/partial").mkdir(parents=True)
     (folder / "sources.list").write_text("".join(
@@ -76,13 +91,41 @@ def private_apt(folder: Path, arch: str,
     options = {
         "Dir::Etc::sourcelist": folder / "sources.list",
         "Dir::Etc::sourceparts": "-", "Dir::State::lists": folder / "lists",
-        "Dir::Cache": folder, "APT::Architecture": arch,
+        "Dir::Cache": folder, "Dir::Cache::pkgcache": "pkgcache.bin",
+        "Acquire::GzipIndexes": "false",
+        "APT::Architecture": arch.partition(",")[0],
         "APT::Architectures": arch, "Acquire::Languages": "none",
         "Acquire::Retries": 3,
     }
     apt = ["apt-get"] + [f"-o{key}={value}" for key, value in options.items()]
     run(*apt, "update", "--error-on=any")
     return apt
+
+
+@dataclass(frozen=True)
+class Archive:
+    """The packages of one suite. Nothing is installed from it."""
+
+    folder: Path
+    options: list[str]
+
+    def needs(self, package: str, prefix: str) -> list[str]:
+        return re.findall(rf"Depends: <?({prefix}[^\s:>]+)",
+                          run("apt-cache", *self.options, "depends", package))
+
+    def unpack(self, target: Path, *packages: str) -> None:
+        run("apt-get", *self.options, "download", *packages, cwd=self.folder)
+        for deb in sorted(self.folder.glob("*.deb")):
+            run("dpkg-deb", "-x", deb, target)
+            deb.unlink()
+
+
+@contextlib.contextmanager
+def archive(suite: str, *arches: str) -> Iterator[Archive]:
+    with tempfile.TemporaryDirectory() as name:
+        _, *options = private_apt(Path(name), ",".join(dict.fromkeys(arches)),
+                                  [(mirror(), suite)])
+        yield Archive(Path(name), [*options, "-oDir::State::status=/dev/null"])
 
 
 def unpacked(suite: str, arch: str, *packages: str) -> Path:
@@ -99,12 +142,8 @@ def unpack(suite: str, arch: str, *packages: str) -> Path:
             raise Error(f"{packages[0]} of Debian {suite} is needed, and "
                         "only Debian 12 and 13 can download it")
         say(f"Downloading from {suite} ({arch}): {' '.join(packages)}")
-        with tempfile.TemporaryDirectory() as name, staged(folder) as partial:
-            apt = private_apt(Path(name), arch, [(mirror(), suite)])
-            run(*apt, "-oDir::State::status=/dev/null", "download", *packages,
-                cwd=Path(name))
-            for deb in sorted(Path(name).glob("*.deb")):
-                run("dpkg-deb", "-x", deb, partial)
+        with archive(suite, arch) as source, staged(folder) as partial:
+            source.unpack(partial, *packages)
     return folder
 
 
@@ -140,7 +179,8 @@ def install(packages: dict[str, str]) -> None:
     with locked(CACHE / "apt"):
         if names := missing(packages):
             say(f"Installing with apt: {' '.join(names)}")
-            as_root("apt-get", "update")
+            with locked(CACHE / "apt-lists"):
+                update()
             as_root("apt-get", "install", "-y", "--no-install-recommends",
                     *names)
 
@@ -151,7 +191,7 @@ def install_backport(package: str) -> None:
     with locked(CACHE / "apt"), tempfile.TemporaryDirectory() as name:
         apt = private_apt(
             Path(name), run("dpkg", "--print-architecture").strip(),
-            sorted({*host_sources(), (mirror(), suite)}))
+            sorted({(mirror(), suite), *host_sources()}))
         as_root(*apt, "install", "-y", "--no-install-recommends",
                 "-t", suite, package)
 

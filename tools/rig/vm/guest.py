@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The one way to boot an emulated board, for the demo, tests and benchmark."""
 
-import os
+import contextlib
 import re
 import subprocess
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -22,7 +22,8 @@ SPLAT = re.compile(r"WARNING:|BUG:|UBSAN:|ODEBUG:|Internal error:|"
                    r"trying to register non-static key|suspected memory leak")
 
 # The kernel's last words. Not every kernel then gets QEMU's Pi to stop.
-OFF = re.compile("reboot: (Restarting system|Power down|System halted)")
+OFF = re.compile(r"\d\] (reboot: (Restarting system|Power down|System halted)"
+                 "|Reboot failed)")
 
 ICOUNT_SHIFT = 1
 NS_PER_INSTRUCTION = 1 << ICOUNT_SHIFT
@@ -71,14 +72,12 @@ class Guest:
         fresh(self.folder)
 
     def device_tree(self, board: Board) -> Path:
-        linux = source(self.kernel.series)
-        blob = compiler.compile_tree(
-            next((linux / "arch/arm/boot/dts").rglob(board.tree)),
-            self.folder / "board.dtb", linux)
+        blob = self.kernel.tree(board.tree, self.folder / "board.dtb")
         for index, overlay in enumerate(self.overlays):
             if overlay.suffix != ".dtbo":
                 overlay = compiler.compile_tree(
-                    overlay, self.folder / f"overlay{index}.dtbo", linux)
+                    overlay, self.folder / f"overlay{index}.dtbo",
+                    source(self.kernel.series))
             run("fdtoverlay", "-i", blob, "-o", blob, overlay)
         return blob
 
@@ -92,13 +91,14 @@ class Guest:
         image, modules = self.software()
         initramfs = self.folder / "initramfs"
         rootfs.write_initramfs(initramfs, {
-            **rootfs.userland(self.kernel.arch), **modules,
+            **rootfs.userland(self.kernel.userland), **modules,
             "init": ROOT / "tools/guest/init", "script": script, **self.files
-        }, self.kernel)
+        })
         boot_args = [f"console={board.console}", "loglevel=1", "panic=-1",
                      "oops=panic", "sysctl.kernel.hung_task_panic=1",
                      "panic_print=32", "log_buf_len=4M",
-                     "pty.legacy_count=0", *self.boot_args]
+                     "pty.legacy_count=0", *self.kernel.boot_args,
+                     *self.boot_args]
         clock = []
         if board.soc:
             # Cores that have to take turns spin on each other for long.
@@ -150,16 +150,18 @@ class Guest:
                         + excerpt(console))
         return found[1]
 
-    def interact(self, script: str) -> None:
-        """Run a script with the user's terminal as the console."""
-        with subprocess.Popen(self.command(script) + ["-serial", "mon:stdio"],
-                              stdout=subprocess.PIPE, bufsize=0) as qemu:
-            tail = ""
-            while qemu.stdout and (data := qemu.stdout.read(4096)):
-                os.write(1, data)
-                tail = tail[-80:] + data.decode(errors="replace")
-                if OFF.search(tail):
-                    qemu.terminate()
+    @contextlib.contextmanager
+    def started(self, script: str) -> Iterator["subprocess.Popen[bytes]"]:
+        """QEMU, with the console on its pipes. The caller watches for OFF."""
+        with subprocess.Popen(
+                self.command(script) + ["-serial", "mon:stdio"], bufsize=0,
+                stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT) as qemu:
+            try:
+                yield qemu
+            finally:
+                qemu.kill()
+                (self.folder / "initramfs").unlink()
 
 
 def excerpt(console: str) -> str:

@@ -9,7 +9,9 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
+from rig.devicetree.compiler import compile_tree
 from rig.host import (BUILD, CACHE, ENV, JOBS, ROOT, Error, debian, digest,
                       locked, run, say, staged)
 
@@ -71,8 +73,17 @@ def check_paths() -> None:
                         f"folder in {name}")
 
 
-def follow(title: str, command: list[str], log: Path) -> None:
-    """Run a long build, showing how many files it has compiled."""
+def progress(files: int, total: int, seconds: float) -> str:
+    """total is 0 if it is unknown. The link adds a few files to it."""
+    if not 0 < files <= total:
+        return f"{files} files in {seconds:.0f} s"
+    left = seconds * (total - files) / files
+    return (f"{files} of {total} files in {seconds:.0f} s, about "
+            f"{left:.0f} s to go")
+
+
+def follow(title: str, command: list[str], log: Path, total: int) -> None:
+    """Run a long build, showing how far it has come."""
     terminal = sys.stdout.isatty()
     start = shown = time.monotonic()
     files = 0
@@ -85,12 +96,13 @@ def follow(title: str, command: list[str], log: Path) -> None:
             now = time.monotonic()
             if now - shown >= (1 if terminal else 30):
                 shown = now
-                print(f"  {title}: {files} files in {now - start:.0f} s",
-                      end="\r" if terminal else "\n", flush=True)
+                print(f"  {title}: {progress(files, total, now - start)}",
+                      end="\033[K\r" if terminal else "\n", flush=True)
     if make.returncode:
         tail = "".join(log.read_text().splitlines(True)[-30:])
         raise Error(f"{title} did not build; {log} ends with:\n{tail}")
-    say(f"  {title}: {files} files in {time.monotonic() - start:.0f} s, done")
+    say(f"  {title}: {progress(files, 0, time.monotonic() - start)}, done"
+        + "\033[K" * terminal)
 
 
 @dataclass(frozen=True)
@@ -101,6 +113,7 @@ class Kernel:
     series: str
     arch: Arch
     configs: tuple[str, ...]
+    boot_args: ClassVar[tuple[str, ...]] = ()
 
     @property
     def name(self) -> str:
@@ -120,15 +133,48 @@ class Kernel:
         return self.out / "arch" / self.arch.name / "boot" / self.arch.image
 
     @property
-    def tools(self) -> dict[str, str]:
+    def release(self) -> str:
+        return (self.out / "include/config/kernel.release").read_text().strip()
+
+    @property
+    def userland(self) -> Arch:
+        return self.arch
+
+    @property
+    def compiler(self) -> dict[str, str]:
         package = ("gcc" if self.arch.triplet.startswith(os.uname().machine)
                    else f"gcc-{self.arch.triplet}")
-        return debian.KERNEL_TOOLS | {package: f"{self.arch.triplet}-gcc"}
+        return {package: f"{self.arch.triplet}-gcc"}
+
+    @property
+    def tools(self) -> dict[str, str]:
+        return debian.KERNEL_TOOLS | self.compiler
+
+    def own_modules(self) -> list[Path]:
+        """Its modules, and depmod's lists of what is built in."""
+        order = (self.out / "modules.order").read_text().split()
+        return [*((self.out / line).with_suffix(".ko") for line in order),
+                *self.out.glob("modules.builtin*")]
+
+    def tree(self, name: str, blob: Path) -> Path:
+        """One of its boards' device trees, with the symbols for overlays."""
+        linux = source(self.series)
+        return compile_tree(next((linux / "arch/arm/boot/dts").rglob(name)),
+                            blob, linux)
 
     def make(self, *args: str) -> list[str]:
         return ["make", f"-j{JOBS}", "-C", str(source(self.series)),
                 f"O={self.out}", f"ARCH={self.arch.name}",
                 f"CROSS_COMPILE={self.arch.triplet}-", *args]
+
+    def objects_to_build(self) -> int:
+        """By a dry run, which needs the generated headers."""
+        run(*self.make("prepare"))
+        plan = subprocess.run(
+            self.make("--dry-run", "--keep-going", INLINE_LOCKDEP,
+                      "KBUILD_MODULES=y", "."),
+            env=ENV, capture_output=True, text=True).stdout
+        return plan.count("echo '  CC ")
 
     def build(self, *targets: str) -> None:
         """Build into the cache, going on from an interrupted run."""
@@ -144,7 +190,8 @@ class Kernel:
         with locked(self.out):
             if stamp.exists() and stamp.read_text() == key:
                 return
-            say(f"Building Linux {self.name} in {self.out} (a few minutes)")
+            say(f"Building Linux {self.name} in {self.out}. This is done "
+                "once, and takes some minutes.")
             self.out.mkdir(exist_ok=True)
             stamp.unlink(missing_ok=True)
             run(*self.make("tinyconfig"))
@@ -154,7 +201,8 @@ class Kernel:
             follow(f"Linux {self.name}",
                    self.make(INLINE_LOCKDEP,
                              *(targets or (self.arch.image, "modules"))),
-                   self.out / "build.log")
+                   self.out / "build.log",
+                   0 if targets else self.objects_to_build())
             stamp.write_text(key)
 
     def cached_compiler(self) -> list[str]:

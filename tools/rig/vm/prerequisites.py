@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Says what a first boot will do to the host, before any of it is done."""
+"""What a first boot needs of the host: announced first, and then fetched."""
 
 import os
 import textwrap
+from concurrent.futures import ThreadPoolExecutor
 
 from rig.host import BUILD, CACHE, Error, debian, say
 from rig.vm import rootfs
+from rig.vm.guest import Guest
 from rig.vm.kernel import Kernel
+from rig.vm.stock import StockKernel, for_users
 
 
 def bullets(items: list[str]) -> str:
@@ -29,7 +32,7 @@ def lacking(kernel: Kernel) -> list[str]:
         items.append(f"KSRC=/path/to/linux: a clean Linux {kernel.series} "
                      "source tree")
     if not os.environ.get("ROOTFS"):
-        items.append(f"ROOTFS=/path/to/folder: an {kernel.arch.debian} "
+        items.append(f"ROOTFS=/path/to/folder: an {kernel.userland.debian} "
                      "bin/busybox, with libgpiod 2's tools in usr/bin and "
                      "their libraries")
     return items
@@ -42,18 +45,22 @@ def steps(kernel: Kernel) -> list[str]:
     if not debian.has_qemu():
         items.append("install with apt, as root: qemu-system-arm" + (
             ", from bookworm-backports" * (debian.release() == "bookworm")))
-    if not has_source(kernel):
+    stock = isinstance(kernel, StockKernel)
+    if not stock and not has_source(kernel):
         items.append(f"download Debian's linux-source-{kernel.series}, and "
                      "unpack it in the cache (about 2 GB)")
     if not (kernel.out / "built").exists():
-        items.append(f"build Linux {kernel.name} in the cache (about four "
-                     "minutes on two cores)")
+        items.append(
+            f"download Debian's Linux {kernel.series} for arm64 and its "
+            "headers, and unpack them in the cache" if stock else
+            f"build Linux {kernel.name} in the cache (5 to 10 minutes on two "
+            "cores)")
     if not os.environ.get("ROOTFS"):
         items += [f"download from {suite}, and unpack in the cache for the "
                   f"guest: {' '.join(packages)}"
                   for suite, packages in (("trixie", rootfs.PACKAGES),
                                           ("bookworm", rootfs.GPIOD1))
-                  if not debian.unpacked(suite, kernel.arch.debian,
+                  if not debian.unpacked(suite, kernel.userland.debian,
                                          *packages).exists()]
     return items
 
@@ -64,8 +71,34 @@ def announce(kernel: Kernel) -> None:
                     + bullets(items))
     if os.environ.get("ROOTFS"):
         # Refuse a wrong folder now, and not after the kernel's build.
-        rootfs.userland(kernel.arch)
+        rootfs.userland(kernel.userland)
     if items := steps(kernel):
         say(f"This will:\n{bullets(items)}\nThe cache is {CACHE}, and all "
             f"else goes to {BUILD}.\nIf you interrupt it, the next run goes "
             "on from there.\n")
+
+
+def fetch(kernel: Kernel) -> None:
+    """Side by side, since each takes turns to wait and to compute."""
+    def install() -> None:
+        debian.install(kernel.tools)
+        debian.install_qemu()
+
+    announce(kernel)
+    with ThreadPoolExecutor() as pool:
+        tools = pool.submit(install)
+        userland = pool.submit(rootfs.userland, kernel.userland)
+        kernel.build()
+        tools.result()
+        userland.result()
+
+
+def user_guest(name: str) -> Guest:
+    """A board with the driver and the simulator, which need no KUnit."""
+    kernel = for_users()
+    fetch(kernel)
+    say("Building the driver")
+    modules = kernel.modules("PCA95XX_TESTS=m", "kunit/pca95xx-sim.ko",
+                             "drivers/leds/pca95xx/leds-pca95xx.ko",
+                             flavour="user")
+    return Guest(kernel, modules, BUILD / name)

@@ -4,7 +4,6 @@
 import os
 import shutil
 import stat
-import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -37,15 +36,20 @@ def userland(arch: Arch) -> Files:
                                         *GPIOD1) / "usr"}
 
 
+def built(folder: Path) -> list[Path]:
+    """kbuild keeps no list of modules that were asked for by name."""
+    order = folder / "modules.order"
+    if not order.exists():
+        return sorted(folder.rglob("*.ko"))
+    return [(folder / line).with_suffix(".ko")
+            for line in order.read_text().split()]
+
+
 def modules(kernel: Kernel, ours: Path, folder: Path) -> Files:
     """The kernel's modules and those built in a folder, for modprobe."""
-    release = (kernel.out / "include/config/kernel.release").read_text()
-    target = fresh(folder / "lib/modules" / release.strip())
-    for tree in (kernel.out, ours):
-        for line in (tree / "modules.order").read_text().split():
-            shutil.copy((tree / line).with_suffix(".ko"), target)
-    for name in ("modules.builtin", "modules.builtin.modinfo"):
-        shutil.copy(kernel.out / name, target)
+    target = fresh(folder / "lib/modules" / kernel.release)
+    for file in (*kernel.own_modules(), *built(ours)):
+        shutil.copy(file, target)
     (target / "modules.order").touch()
     run(shutil.which("depmod") or "/sbin/depmod", "-b", folder, target.name)
     return {f"usr/lib/modules/{target.name}": target}
@@ -59,40 +63,40 @@ def walk(name: Path, source: Path) -> Iterator[tuple[Path, Path]]:
                 yield from walk(name / child.name, child)
 
 
-def write_initramfs(archive: Path, files: Files, kernel: Kernel) -> None:
-    """List the files for the kernel's gen_init_cpio, which needs no root."""
-    folder = "dir {} 755 0 0"
-    entries = {Path("dev"): folder.format("dev"),
-               Path("dev/console"): "nod dev/console 600 0 0 c 5 1"}
-    # Its list is split at spaces, so the host's paths go by variables.
-    places = {}
-    for index, (top, source) in enumerate(files.items()):
+def record(number: int, name: Path, mode: int, data: bytes) -> bytes:
+    """An entry of a "newc" archive. The only device is the console, 5:1."""
+    path = bytes(name) + b"\0"
+    fields = number, mode, 0, 0, 1, 0, len(data), 0, 0, 5, 1, len(path), 0
+    head = b"070701" + b"".join(b"%08x" % field for field in fields) + path
+    return head + bytes(-len(head) % 4) + data + bytes(-len(data) % 4)
+
+
+def write_initramfs(archive: Path, files: Files) -> None:
+    """cpio would need a copy of the files, and root for the console."""
+    folder, link = (stat.S_IFDIR | 0o755, b""), stat.S_IFLNK | 0o777
+    entries = {Path("dev"): folder,
+               Path("dev/console"): (stat.S_IFCHR | 0o600, b"")}
+    for top, source in files.items():
+        place = Path(top.lstrip("/"))
+        for parent in reversed(place.parents):
+            entries.setdefault(parent, folder)
         if isinstance(source, str):
-            text, source = source, archive.with_name(f"text{index}")
-            source.write_text(text)
-            source.chmod(0o755)
-        places[f"P{index}"] = str(source)
-        for name, file in walk(Path(top.lstrip("/")), source):
-            if len(str(name).split()) > 1:
-                raise Error(f'a guest cannot have a space in "/{name}"')
-            for parent in reversed(name.parents):
-                entries.setdefault(parent, folder.format(parent))
+            entries[place] = (stat.S_IFREG | 0o755,
+                              source.encode(errors="surrogateescape"))
+            continue
+        for name, file in walk(place, source):
             if file.is_symlink():
-                entries[name] = f"slink {name} {file.readlink()} 777 0 0"
+                entries[name] = link, bytes(file.readlink())
             elif file.is_dir():
-                entries[name] = folder.format(name)
+                entries[name] = folder
             else:
-                place = Path(f"${{P{index}}}", file.relative_to(source))
-                mode = stat.S_IMODE(file.stat().st_mode)
-                entries[name] = f"file {name} {place} {mode:o} 0 0"
+                entries[name] = file.stat().st_mode, file.read_bytes()
     for merged in ("bin", "sbin", "lib"):
-        entries.setdefault(Path(merged),
-                           f"slink {merged} usr/{merged} 777 0 0")
-    if entries[Path("lib")] == folder.format("lib"):
-        entries.setdefault(Path("lib/modules"),
-                           "slink lib/modules /usr/lib/modules 777 0 0")
+        entries.setdefault(Path(merged), (link, f"usr/{merged}".encode()))
+    if entries[Path("lib")] == folder:
+        entries.setdefault(Path("lib/modules"), (link, b"/usr/lib/modules"))
+    entries[Path("TRAILER!!!")] = 0, b""
 
     with open(archive, "wb") as out:
-        subprocess.run([kernel.out / "usr/gen_init_cpio", "-"], env=places,
-                       input="\n".join([*entries.values(), ""]).encode(),
-                       stdout=out, check=True)
+        for number, (name, entry) in enumerate(entries.items()):
+            out.write(record(number, name, *entry))

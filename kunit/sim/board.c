@@ -3,7 +3,7 @@
  * A simulated bus as a device tree node, with its controls under
  * /sys/kernel/debug/NODE-NAME/.
  *
- * Its child "i2c" is the adapter, and the node itself is a GPIO controller.
+ * Its child "i2c" is the adapter, and the node itself may be a GPIO controller.
  * Line 0 is RESET and line 1 switches the supply, for all chips on the bus;
  * both are pulled up. The file "low" has a bit for each line that is low, and
  * can be written as firmware would.
@@ -112,7 +112,7 @@ static int sim_board_probe(struct platform_device *pdev)
 	debugfs_create_u32("number", 0444, board->dir, (u32 *)&board->bus.adapter.nr);
 
 	ret = devm_add_action_or_reset(dev, sim_board_remove, board);
-	if (ret)
+	if (ret || !of_property_read_bool(dev->of_node, "gpio-controller"))
 		return ret;
 
 	board->gpio = (struct gpio_chip){

@@ -6,7 +6,7 @@ KDIR ?= $(KERNEL_SRC)
 KERNEL ?= 6.12
 DURATION ?= 600
 SEED ?= 1
-RIG = PYTHONPATH='$(CURDIR)/tools' python3 -B -m rig
+RIG = PYTHONPATH='$(CURDIR)/tools' python3 -B -X utf8 -m rig
 INSTALLER = DESTDIR='$(DESTDIR)' sh packaging/install.sh
 KBUILD = $(MAKE) -C '$(KDIR)' M='$(CURDIR)'
 # As for the kernel, O= counts only on the command line, and from the kernel's source.
@@ -16,7 +16,7 @@ KOUT = $(if $(filter command,$(origin O)),$(if $(filter /%,$(O)),,$(KDIR)/)$(O),
 UNFIT = $(if $(word 2,$(CURDIR)),a space,$(findstring :,$(CURDIR))$(findstring %,$(CURDIR)))
 
 .PHONY: modules modules_install patch clean install install-dkms uninstall deb
-.PHONY: test stress demo shell bench picture coverage lint docs
+.PHONY: help test stress demo shell bench picture coverage lint docs
 
 modules modules_install:
 	$(if $(UNFIT),$(error "$(CURDIR)" has $(UNFIT) in its path, \
@@ -53,6 +53,32 @@ deb:
 		Documentation build/deb/source
 	cd build/deb/source && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
 	@ls build/deb/*.deb
+
+define HELP
+With no hardware, on an emulated Raspberry Pi:
+  demo             blink LEDs, and show every byte on the bus
+  shell            a prompt, with the LEDs on screen  [CONFIG=config.txt RULES=udev.rules]
+For this machine:
+  modules          build the driver; the default  [KDIR=kernel-headers]
+  install-dkms     install the driver for every kernel, and the overlays
+  install          the same, for one kernel and without DKMS
+  modules_install  install only the module
+  uninstall        undo install or install-dkms
+  deb              build the Debian package
+  patch            write a patch for a kernel tree  LINUX=tree
+  clean            remove what was built here
+For developers:
+  test             run the tests  [KERNEL=6.1|all TEST=suite:case]
+  lint             run the linters  [CHECK=one]
+  stress           many users and faults at once  [DURATION=seconds SEED=n]
+  coverage         list the driver's lines that no test runs
+  bench            compare with the in-tree driver
+  picture          draw the README's pictures again
+  docs             build the manual in build/html
+endef
+
+help:
+	@:$(info $(HELP))
 
 test:
 	@$(RIG) test --kernel='$(KERNEL)' --test='$(TEST)'

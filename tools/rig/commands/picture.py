@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""make picture: the README's timeline of the same requests on both drivers."""
+"""make picture: the README's panel, and its timeline of both drivers."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +7,7 @@ from pathlib import Path
 from rig.bench import drivers
 from rig.bench.drivers import IN_TREE, OURS, Driver
 from rig.host import ROOT, Error, say
+from rig.shell import picture as shell_picture
 from rig.trace import timeline, wire
 from rig.trace.record import record
 from rig.trace.wire import Light, Span
@@ -69,6 +70,8 @@ def panel(driver: Driver, modules: Path) -> timeline.Panel:
 
 
 def main() -> None:
+    shell_picture.draw()
+    say(f"Wrote {shell_picture.PICTURE.relative_to(ROOT)}")
     modules = drivers.build()
     picture = timeline.svg(
         "The same requests on two drivers: four pins, and the bus",

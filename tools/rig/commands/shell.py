@@ -1,38 +1,75 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""make shell: the demo's board, with a prompt."""
+"""make shell: the board of a config.txt, with a prompt or for a script."""
+
+import contextlib
+import os
+import shlex
+import shutil
+import sys
+from pathlib import Path
 
 from rig.commands import demo
-from rig.host import say
+from rig.host import BUILD, Error, say
+from rig.shell import board, session
+from rig.shell.board import Entry
+from rig.shell.mistakes import Review
+from rig.shell.panel import Panel
 
-HINT = f"""
-An emulated Raspberry Pi 2, with dtoverlay={demo.OVERLAY}. Try:
 
-  echo 64 > {demo.NAME}0/brightness
-  echo timer > {demo.NAME}1/trigger
-  gpioset -t0 {demo.NAME}14=0
-  gpioget {demo.NAME}15
-  cat {demo.STATE}
+def given(name: str) -> Path | None:
+    """make hands its variables on in the environment, past any shell."""
+    value = os.environ.get(name)
+    return Path(value).expanduser() if value else None
 
-The last one shows what each pin is doing.
-To leave, type exit. Ctrl-A X stops the emulator at any time.
-"""
 
-# The first line wipes what init has said. /dev/console cannot be a controlling
-# terminal, which job control needs.
-SCRIPT = r"""
-printf '\033[A\033[2K'
-modprobe leds-pca95xx
-cd /sys/class/leds
-cat /hint
-PS1='pi:\w# ' setsid -c sh -i <>/dev/ttyAMA0 >&0 2>&0
-reboot -f
-"""
+def default_config() -> Path:
+    BUILD.mkdir(parents=True, exist_ok=True)
+    file = BUILD / "config.txt"
+    file.write_text(f"dtoverlay={demo.OVERLAY}\n")
+    return file
+
+
+def hint(entries: list[Entry]) -> list[str]:
+    """Commands that work on this very board."""
+    def names(*kinds: str) -> list[str]:
+        # A backslash is the mark of a character that could not be shown.
+        return [shlex.quote(each.name) for each in entries
+                if each.kind in kinds and "\\" not in each.name]
+
+    tries = [f"echo {value} > {name}/{file}" for name, (value, file) in zip(
+        names("led", "rgb"), (("64", "brightness"), ("timer", "trigger")))]
+    inputs = names("button") + names("line")
+    tries += [f"press {name}" for name in inputs[:1]]
+    return ["You are root on an emulated Raspberry Pi. Try:",
+            *(f"  {command}" for command in tries),
+            "Also here: panel --once, chip unplug, pca95xx-check, the gpiod "
+            "tools and eth0.",
+            "To leave, type exit. Ctrl-A X stops the emulator at any time."]
 
 
 def main() -> None:
-    guest = demo.board("shell")
-    # Somebody is watching, so a second must take a second.
-    guest.skip_idle = False
-    guest.files["hint"] = HINT + "\n"
-    say("Booting")
-    guest.interact(SCRIPT)
+    prompt = os.isatty(0)
+    if prompt and not os.isatty(1):
+        raise Error("a prompt needs a terminal for its output too. To run a "
+                    "script, give it on standard input.")
+    # Only a script's own output is ours.
+    with contextlib.redirect_stdout(sys.stdout if prompt else sys.stderr):
+        review = Review(given("CONFIG") or default_config())
+        for line in review.summary():
+            say(line)
+        rules = given("RULES")
+        guest = board.build(f"shell/{os.getpid()}", review.fitted,
+                            board.read_rules(rules) if rules else None)
+        say("Booting")
+
+    try:
+        if prompt:
+            entries = board.layout(review.fitted)
+            # The panel pushes what was said of the mistakes off the screen.
+            session.run_prompt(guest, Panel(entries),
+                               [*hint(entries), *map(str, review.mistakes)])
+        elif status := session.run_script(guest, sys.stdin.buffer.read(),
+                                          sys.stdout.buffer):
+            raise Error(f"the script ended with status {status}")
+    finally:
+        shutil.rmtree(guest.folder)

@@ -2,7 +2,6 @@
 """The manual's panel, from its own config.txt lines, as a plain user."""
 
 import re
-from pathlib import Path
 
 import pytest
 
@@ -64,7 +63,7 @@ def boot(kernel, name, script, registers=""):
     line, = pi_overlays.config_lines(re.search(
         r":name: pca95xx-panel\n\n(.*?)\n\n", PAGE.read_text(), re.S)[1])
     guest = suites.test_guest(kernel, name)
-    guest.overlays = [Path(__file__).parent / "pi/header.dtso",
+    guest.overlays = [ROOT / "tools/guest/header.dtso",
                       pi_overlays.load(line, guest.folder)]
     guest.files |= udev.files(kernel.arch) | {
         "raise": "\n".join(commands("Raising a fault", "overlays")),

@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# Pass what the kernel says of the panel to the host. /dev/kmsg escapes all odd bytes.
+
+{
+	level = ($0 + 0) % 8
+	sub(/^[^;]*;/, "")
+}
+
+/^leds-pca95[x35]+ / || level <= 4 && /^(gpio-keys |i2c |WARNING:|BUG:)/ {
+	printf "\033_pca95xx log %s\033\\", $0
+	fflush()
+}
+
+$0 == "shell: catch up" {
+	print "" >"/run/caught-up"
+	close("/run/caught-up")
+}

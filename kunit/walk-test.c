@@ -7,7 +7,7 @@
 #include <linux/sort.h>
 #include <linux/vmalloc.h>
 
-#include "judge/judge.h"
+#include "judge/twin.h"
 
 #define WALK_PINS	4
 #define WALK_STATES	40000
@@ -330,7 +330,34 @@ static void random_board(struct judge *j, struct dice *dice, struct kunit *test,
 	judge_sync(j);
 }
 
-static void random_run(struct judge *j, struct kunit *test, u32 seed)
+static void random_twin(struct judge *j, struct dice *dice, struct judge_twin *twin)
+{
+	unsigned long exempt = 0;
+
+	for (u32 count = roll(dice, 3); count; count--)
+		exempt |= random_led(j, dice);
+	judge_twin_init(j, twin, exempt);
+}
+
+/* Now and then the panel changes, alone or together with the next request. */
+static void random_panel(struct judge *j, struct dice *dice)
+{
+	static const u8 often[] = { 0, 1, 50, 99, 100, 100, 100, 100 };
+	struct pca95xx_panel *panel = &j->twin->panel;
+	u32 change = roll(dice, 32);
+
+	if (change < 8)
+		panel->percent = change < 5 ? often[roll(dice, 8)] : roll(dice, 100);
+	else if (change == 8 || (change < 12 && panel->in_step))
+		panel->in_step = !panel->in_step;
+	else
+		return;
+
+	if (roll(dice, 4))
+		judge_sync(j);
+}
+
+static void random_run(struct judge *j, struct judge_twin *twin, struct kunit *test, u32 seed)
 {
 	static const u32 spans[] = { 30, 300, 1000, 1000, 1000, 2000, 2000, 9000 };
 	struct dice dice = { .levels = { 0, 255, 255 } };
@@ -348,7 +375,12 @@ static void random_run(struct judge *j, struct kunit *test, u32 seed)
 	}
 
 	random_board(j, &dice, test, seed);
+	if (seed % 3 == 0)
+		random_twin(j, &dice, twin);
+
 	for (i = 1; i <= RANDOM_REQUESTS; i++) {
+		if (j->twin)
+			random_panel(j, &dice);
 		random_request(j, &dice, calm);
 
 		/* The worker often finds several requests waiting. */
@@ -369,11 +401,13 @@ static void random_run(struct judge *j, struct kunit *test, u32 seed)
 static void random_requests(struct kunit *test)
 {
 	struct judge *j = kunit_kzalloc(test, sizeof(*j), GFP_KERNEL);
+	struct judge_twin *twin = kunit_kzalloc(test, sizeof(*twin), GFP_KERNEL);
 
 	KUNIT_ASSERT_NOT_NULL(test, j);
+	KUNIT_ASSERT_NOT_NULL(test, twin);
 	judge_start_counting();
 	for (u32 seed = 0; seed < RANDOM_RUNS; seed++) {
-		random_run(j, test, seed);
+		random_run(j, twin, test, seed);
 		cond_resched();
 	}
 	judge_report_counts(test, true);

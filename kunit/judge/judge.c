@@ -1,22 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The trial: requests go in, bytes come out, and no byte may do harm. */
 
+#include "twin.h"
 #include "verdict.h"
 
 #define JUDGE_BYTES	32
 
 /* The chip after each byte of one sync. It is too large for the stack with KASAN. */
 static struct sim_chip judge_trail[JUDGE_BYTES];
-
-static struct sim_shape judge_look(const struct judge *j, const struct sim_chip *chip,
-				   unsigned int pin)
-{
-	struct sim_shape shape = sim_chip_shape(chip, pin);
-
-	shape.lit = judge_flip(j, pin, shape.lit);
-
-	return shape;
-}
 
 /* A pin is due what firmware left on it. */
 static void judge_adopt(struct judge *j, unsigned int pin)
@@ -298,6 +289,8 @@ void judge_sync(struct judge *j)
 
 	judge_levels(j);
 	judge_blinks(j);
+	if (j->twin)
+		judge_twin_sync(j);
 	j->asked = 0;
 }
 EXPORT_SYMBOL_GPL(judge_sync);

@@ -6,7 +6,7 @@
  * does not work out what a pin should show: it checks properties, which any
  * right planner would have.
  *
- * judge.c calls levels.c and blinks.c, and all three call verdict.c.
+ * judge.c calls levels.c, blinks.c and twin.c, and all four call verdict.c.
  */
 #ifndef PCA95XX_JUDGE_H
 #define PCA95XX_JUDGE_H
@@ -88,6 +88,7 @@ struct judge_entry {
  * @wishes: the driver's record
  * @plan: and its plan
  * @chip: the chip
+ * @twin: a second one for night mode, or NULL
  * @bursts: whether a write may hold several registers
  * @now: the time, in nanoseconds; requests come at whole milliseconds
  * @seed: for the report
@@ -111,6 +112,7 @@ struct judge {
 	struct pca95xx_wishes wishes;
 	struct pca95xx_plan plan;
 	struct sim_chip chip;
+	struct judge_twin *twin;
 	bool bursts;
 	u64 now;
 	u32 seed;
@@ -153,6 +155,16 @@ static inline bool judge_dim(unsigned int lit)
 static inline unsigned int judge_flip(const struct judge *j, unsigned int pin, unsigned int lit)
 {
 	return j->inverted & BIT(pin) ? 256 - lit : lit;
+}
+
+static inline struct sim_shape judge_look(const struct judge *j, const struct sim_chip *chip,
+					  unsigned int pin)
+{
+	struct sim_shape shape = sim_chip_shape(chip, pin);
+
+	shape.lit = judge_flip(j, pin, shape.lit);
+
+	return shape;
 }
 
 /* How many generators dim levels and spare pins take, as @asked or as they are; up to 3. */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The promises, and the count of how often each was put to the test. */
 
+#include "twin.h"
 #include "verdict.h"
 
 /* A promise is hardly checked if that is rarer than this, or than one time in five. */
@@ -35,6 +36,20 @@ static const char * const judge_promises[JUDGE_PROMISES] = {
 	[JUDGE_SHARED] = "LEDs with one timing share a generator",
 	[JUDGE_TAKES_FREE] = "a new blink takes a free generator",
 	[JUDGE_FEWEST_EDGES] = "no assignment has fewer emulated edges",
+	[JUDGE_CEILING] = "no byte takes an LED above its ceiling",
+	[JUDGE_NO_FLASH] = "no LED flashes at dusk or dawn",
+	[JUDGE_NIGHT_BYSTANDER] = "at night, no byte disturbs a bystander",
+	[JUDGE_NIGHT_REPORTED] = "at night, a pin shows the level that is reported",
+	[JUDGE_STAYS_OFF] = "off stays off",
+	[JUDGE_STAYS_LIT] = "lit stays lit",
+	[JUDGE_FULL_SHARE] = "a full LED shows its share exactly",
+	[JUDGE_SCALED] = "dusk scales two levels exactly",
+	[JUDGE_NIGHT_ORDER] = "at night, a color keeps its order",
+	[JUDGE_NIGHT_TIMES] = "at night, a blink keeps its timing",
+	[JUDGE_AS_BY_DAY] = "an LED that is not dimmed is as by day",
+	[JUDGE_DARK_IS_FREE] = "a dark panel costs no byte",
+	[JUDGE_DAWN_BLINKS] = "at dawn, blinks are back on the generators",
+	[JUDGE_IN_STEP] = "in step, the clock alone decides the edges",
 };
 
 /* How often a promise had to hold, had an excuse, and needed that. Cases run one at a time. */
@@ -60,6 +75,11 @@ static void judge_fail(struct judge *j, unsigned int pin, const char *promise)
 			kunit_err(j->test, "pin %td: asked %u of %u, shows %u (was %u), %u ticks\n",
 				  p - j->pin, p->lit, p->cap, p->shape.lit, p->was.lit,
 				  p->shape.ticks);
+
+	if (j->twin)
+		kunit_err(j->test, "twin: %u %%, in step %d, exempt %#x, shows %u (was %u)\n",
+			  j->twin->panel.percent, j->twin->panel.in_step, j->twin->panel.exempt,
+			  j->twin->shape[pin].lit, j->twin->was[pin].lit);
 
 	KUNIT_ASSERT_TRUE_MSG(j->test, false, "%llu ms: pin %u: %s", div_u64(j->now, JUDGE_MS), pin,
 			      promise);

@@ -83,7 +83,7 @@ static void pca95xx_rank(const struct pca95xx_wishes *wishes, unsigned long *ran
 	rank[PCA95XX_RANK_ANY] = wishes->leds;
 }
 
-/* Each kind outweighs all of the next. A color's fit may move its full channel. */
+/* Each kind outweighs all of the next. A color comes last: its own fit may move a full channel. */
 static unsigned int pca95xx_shortfall(const struct pca95xx_levels *levels,
 				      const struct pca95xx_wishes *wishes,
 				      const unsigned long *rank)
@@ -97,9 +97,9 @@ static unsigned int pca95xx_shortfall(const struct pca95xx_levels *levels,
 		if (!levels->given[pin] && pca95xx_must_be_lit(wishes, pin))
 			shortfall += BIT(24);
 		else if (rank[PCA95XX_RANK_FULL] & BIT(pin))
-			shortfall += wishes->channels[pin] == BIT(pin) ? BIT(16) : BIT(8);
+			shortfall += wishes->channels[pin] == BIT(pin) ? BIT(16) : 1;
 		else if (rank[PCA95XX_RANK_EXEMPT] & BIT(pin))
-			shortfall++;
+			shortfall += BIT(8);
 	}
 
 	return shortfall;

@@ -91,7 +91,8 @@ static int pca95xx_probe(struct i2c_client *client)
 	if (IS_ERR(chip->engine))
 		return PTR_ERR(chip->engine);
 
-	ret = pca95xx_supply_take_over(chip) ?: pca95xx_register(chip, client);
+	ret = pca95xx_supply_take_over(chip) ?: pca95xx_register(chip, client) ?:
+	      pca95xx_sysfs_register(chip);
 	if (ret)
 		return ret;
 
@@ -176,7 +177,6 @@ static struct i2c_driver pca95xx_drivers[] = {
 		.driver = {
 			.name = PCA95XX_DRIVER_NAME,
 			.of_match_table = pca95xx_of_ids,
-			.dev_groups = pca95xx_chip_groups,
 			.pm = pm_sleep_ptr(&pca95xx_pm_ops),
 		},
 		.PCA95XX_PROBE = pca95xx_probe,

@@ -38,7 +38,6 @@ struct pca95xx {
 	struct dentry *check;
 };
 
-extern const struct attribute_group *pca95xx_chip_groups[];
 extern const struct attribute_group *pca95xx_led_groups[];
 
 int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *board);
@@ -46,6 +45,7 @@ const char *pca95xx_led_name(const struct pca95xx *chip, unsigned int pin);
 const char *pca95xx_led_default_trigger(const struct pca95xx *chip, unsigned int pin);
 unsigned long pca95xx_led_pins(struct led_classdev *cdev);
 void pca95xx_leds_retell(struct pca95xx *chip);
+int pca95xx_sysfs_register(struct pca95xx *chip);
 int pca95xx_sysfs_add_color(struct led_classdev *cdev);
 int pca95xx_reset_release(struct device *dev);
 int pca95xx_supply_take_over(struct pca95xx *chip);

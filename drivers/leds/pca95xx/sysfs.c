@@ -70,7 +70,15 @@ static struct attribute *pca95xx_chip_attrs[] = {
 };
 
 static const struct attribute_group pca95xx_chip_group = { .attrs = pca95xx_chip_attrs };
-const struct attribute_group *pca95xx_chip_groups[] = { &pca95xx_chip_group, NULL };
+
+/*
+ * The files are there for udev's "bind" event. So would dev_groups be, but a
+ * failure to add those would undo a probe that had already changed the LEDs.
+ */
+int pca95xx_sysfs_register(struct pca95xx *chip)
+{
+	return devm_device_add_group(chip->dev, &pca95xx_chip_group);
+}
 
 static ssize_t actual_brightness_show(struct device *dev, struct device_attribute *attr, char *buf)
 {

@@ -306,11 +306,13 @@ static void random_board(struct judge *j, struct dice *dice, struct kunit *test,
 	unsigned long group = roll(dice, 2) ? 7 << roll(dice, 6) : 0;
 	unsigned long inverted = roll(dice, 4) ? 0 : roll(dice, BIT(16));
 	u32 capped = roll(dice, 4) ? 16 : 3;
+	enum pca95xx_model model;
 	u8 regs[PCA95XX_MAX_REGS];
 
 	prandom_bytes_state(&dice->state, regs, sizeof(regs));
 	regs[0] *= roll(dice, 2);
-	judge_init(j, test, large[roll(dice, ARRAY_SIZE(large))], roll(dice, 3) ? NULL : regs);
+	model = large[roll(dice, ARRAY_SIZE(large))];
+	judge_init(j, test, model, roll(dice, 3) ? NULL : regs);
 	j->seed = seed;
 	j->bursts = roll(dice, 4);
 

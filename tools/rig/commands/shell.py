@@ -5,6 +5,7 @@ import contextlib
 import os
 import shlex
 import shutil
+import signal
 import sys
 from pathlib import Path
 
@@ -48,6 +49,9 @@ def hint(entries: list[Entry]) -> list[str]:
 
 
 def main() -> None:
+    # So that QEMU is stopped, and the terminal put back.
+    for number in signal.SIGTERM, signal.SIGHUP:
+        signal.signal(number, lambda number, _: sys.exit(128 + number))
     prompt = os.isatty(0)
     if prompt and not os.isatty(1):
         raise Error("a prompt needs a terminal for its output too. To run a "
@@ -71,5 +75,8 @@ def main() -> None:
         elif status := session.run_script(guest, sys.stdin.buffer.read(),
                                           sys.stdout.buffer):
             raise Error(f"the script ended with status {status}")
+    except BrokenPipeError:
+        sys.stdout = open(os.devnull, "w")
+        raise Error("the script was stopped: its reader has gone") from None
     finally:
         shutil.rmtree(guest.folder)

@@ -22,11 +22,11 @@ LONGEST_NAME = {"led": 63, "rgb": 63, "line": 31}
 
 # Raspberry Pi OS has the first kind built in, and loads none of the second.
 TRIGGERS = ("none", "timer", "oneshot", "heartbeat", "default-on", "panic",
-            "cpu", "cpu0", "cpu1", "cpu2", "cpu3", "backlight", "gpio")
+            "backlight", "gpio")
 MODULE_TRIGGERS = "pattern", "transient", "netdev", "activity"
 # Those of Raspberry Pi's own kernel, and of devices that are not emulated.
 OTHER_TRIGGERS = re.compile(
-    r"actpwr|input|input-events|tty|flash|torch|mmc\d|mtd|nand-disk|"
+    r"actpwr|cpu\d?|input|input-events|tty|flash|torch|mmc\d|mtd|nand-disk|"
     r"disk-(activity|read|write)|kbd-\w+lock|rfkill(\d+|-any|-none)|"
     r"rc-feedback|(bluetooth|hci\d)-power|phy\d\w+|usb(port|-host|-gadget)|"
     r"audio-(mic)?mute|.+-(online|charging|full|charging-or-full)|.+:link")

@@ -5,7 +5,6 @@ import contextlib
 import os
 import re
 import shutil
-import signal
 import sys
 import termios
 import time
@@ -101,8 +100,6 @@ class Screen:
 def taken(screen: Screen) -> Iterator[None]:
     """Every key goes to the guest, until this ends in any way."""
     before = termios.tcgetattr(0)
-    for number in signal.SIGTERM, signal.SIGHUP:
-        signal.signal(number, lambda number, _: sys.exit(128 + number))
     try:
         tty.setraw(0, termios.TCSANOW)
         screen.start()

@@ -140,6 +140,21 @@ test_start_and_limit() {
 	same "$(get 1 max_brightness) $(get 4 max_brightness)" "64 32"
 }
 
+test_start_levels_and_times() {
+	plug pca9531
+	dtoverlay pca9531,level0=64,level1=0,trigger2=timer,delay_on2=250,delay_off2=750,rgb4,level5=64,level6=0,on4
+	shows "dim64 off 250/750 off on dim64 off off"
+	logged 0 'skipping|ignoring'
+}
+
+test_whole_panel() {
+	plug pca9553
+	dtoverlay pca9553,in_step,exact_labels,label0=fault,on0,nodim0,on1
+	same "$(cat "$LEDS"/fault/device/blink_in_step)" 1
+	echo 0 >"$LEDS"/fault/device/brightness
+	shows "on off off off"
+}
+
 # The simulator's words are those of an LED that the pin sinks.
 test_inverted() {
 	plug pca9531

@@ -71,8 +71,12 @@ void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_
 
 struct pca95xx_panel pca95xx_engine_panel(struct pca95xx_engine *engine)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	return engine->wishes.panel;
+	struct pca95xx_panel panel = {};
+
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		panel = engine->wishes.panel;
+
+	return panel;
 }
 
 void pca95xx_engine_set_panel(struct pca95xx_engine *engine, struct pca95xx_panel panel)
@@ -88,8 +92,12 @@ void pca95xx_engine_set_panel(struct pca95xx_engine *engine, struct pca95xx_pane
 
 struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned int pin)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	return engine->wishes.pin[pin];
+	struct pca95xx_wish wish = {};
+
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		wish = engine->wishes.pin[pin];
+
+	return wish;
 }
 
 /* The pins that will be emulated once things have settled. */
@@ -205,12 +213,14 @@ int pca95xx_engine_flush_levels(struct pca95xx_engine *engine, u16 *given)
 /* Stop writing LEDs, and turn off those that are not @retained. The wishes stay. */
 void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained)
 {
+	struct pca95xx_job job = { .rest = true, .retained = retained };
+
 	guard(mutex)(&engine->bus_lock);
 	engine->running = false;
 	engine->stale = true;
 	hrtimer_cancel(&engine->timer);
 
-	if (pca95xx_sync(engine, &(struct pca95xx_job){ .rest = true, .retained = retained }))
+	if (pca95xx_sync(engine, &job))
 		dev_err(&engine->regs.client->dev, "giving up, LEDs stay as they are\n");
 }
 

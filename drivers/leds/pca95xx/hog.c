@@ -39,7 +39,7 @@ static bool pca95xx_is_reserved(struct device_node *np, u32 pin)
 	u32 first, count;
 
 	for (u32 i = 0; !of_property_read_u32_index(np, name, i, &first) &&
-			!of_property_read_u32_index(np, name, i + 1, &count); i += 2)
+	     !of_property_read_u32_index(np, name, i + 1, &count); i += 2)
 		if (pin - first < count)
 			return true;
 
@@ -175,7 +175,7 @@ int pca95xx_gpiochip_add(struct pca95xx *chip, struct gpio_chip *gc, void *data)
 	for_each_set_bit(pin, &hogs.pins, PCA95XX_MAX_PINS) {
 		ret = pca95xx_hog_request(gc, pin, &hogs.line[pin]);
 		if (ret)
-			pca95xx_report(chip->dev, "skipping the hog of line %u: error %d", pin, ret);
+			pca95xx_report(chip->dev, "skipping hogged line %u: error %d", pin, ret);
 	}
 	gc->of_gpio_n_cells = 2;
 

@@ -218,8 +218,12 @@ static int pca95xx_write_lines(struct pca95xx_engine *engine, struct pca95xx_lin
 
 static bool pca95xx_leds_wait(struct pca95xx_engine *engine)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	return engine->wishes.changed & (engine->wishes.leds | PCA95XX_WHOLE_PANEL);
+	bool wait = false;
+
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		wait = engine->wishes.changed & (engine->wishes.leds | PCA95XX_WHOLE_PANEL);
+
+	return wait;
 }
 
 /* A line's caller waits for no read-back and no edge that the worker can see to. */

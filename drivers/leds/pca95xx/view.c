@@ -25,8 +25,8 @@ int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump)
 
 static void pca95xx_copy_wishes(struct pca95xx_engine *engine, struct pca95xx_wishes *wishes)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	*wishes = engine->wishes;
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		memcpy(wishes, &engine->wishes, sizeof(*wishes));
 }
 
 void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What was promised of night mode, and of blinks in step. The excuses are from panel.rst. */
+/* What was promised of night mode, and of blinks in step. The excuses are from sharing.rst. */
 
 #include "twin.h"
 #include "verdict.h"

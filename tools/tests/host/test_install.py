@@ -129,7 +129,7 @@ def check_boot(kernel, box):
 
 def test_deb():
     with fresh_clone() as box:
-        build, install = commands("A Debian package")
+        build, install = commands("A Debian package", "packaging")
         in_clone(box, build)
         assert not box.run("git -C /srv/clone status --porcelain")
         box.run("lintian --fail-on error,warning "
@@ -168,7 +168,7 @@ def test_deb_upgrade():
         for version in RELEASES:
             add_release(box, version)
         hollow_out(box, "clone", VERSION)
-        build, install = commands("A Debian package")
+        build, install = commands("A Debian package", "packaging")
         in_clone(box, build)
 
         for version in RELEASES:
@@ -251,7 +251,7 @@ def test_dkms_upgrade():
 
 def test_plain():
     with fresh_clone(boot="/boot/overlays") as box:
-        build, install = commands("Without DKMS")
+        build, install = commands("Without DKMS", "packaging")
         in_clone(box, build)
         assert not box.run("git -C /srv/clone status --porcelain")
 

@@ -10,7 +10,7 @@ from rig.host import ROOT
 from rig.host.sandbox import commands
 from rig.vm import suites, udev
 
-PAGE = ROOT / "Documentation/leds/leds-pca95xx/overlays.rst"
+PAGE = ROOT / "Documentation/leds/leds-pca95xx/describe.rst"
 
 # The simulator's words are those of an LED that the pin sinks, so the lamp on
 # pin 5 is lit while that pin is "off". udev loads the driver, as at any boot.
@@ -66,8 +66,8 @@ def boot(kernel, name, script, registers=""):
     guest.overlays = [ROOT / "tools/guest/header.dtso",
                       pi_overlays.load(line, guest.folder)]
     guest.files |= udev.files(kernel.arch) | {
-        "raise": "\n".join(commands("Raising a fault", "overlays")),
-        "clear": "\n".join(commands("Clearing it", "overlays"))}
+        "raise": "\n".join(commands("Raising a fault", "describe")),
+        "clear": "\n".join(commands("Clearing it", "describe"))}
     guest.run(START.format(registers=registers) + script, timeout=300)
     console = (guest.folder / "console.log").read_text()
     return re.search(r"60 at shutdown, \d+ changes: (.*)", console)[1].split()

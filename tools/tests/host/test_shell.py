@@ -140,7 +140,8 @@ def test_usage_examples(kernel):
     """In what an example prints, "..." stands for anything."""
     page = MANUAL / "usage.rst"
     script, expected = "set -e\n", ""
-    for _, body in blocks(page, "console"):
+    for _, body in (*blocks(page, "console"),
+                    *blocks(MANUAL / "sysfs.rst", "console")):
         script += "".join(re.findall(r"^# (.*\n)", body, re.M))
         expected += re.sub(r"(?m)^# .*\n", "", body)
     for _, body in blocks(page, "none"):

@@ -79,7 +79,50 @@ static void a_full_led_comes_first(struct kunit *test)
 	light(j, 2, 255);
 	EXPECT_LIGHT(j, 20, 20, 128);
 	light(j, 2, 0);
-	EXPECT_LIGHT(j, 20, 50, 0);
+	EXPECT_LIGHT(j, 20, 20, 0);
+	light(j, 1, 102);
+	EXPECT_LIGHT(j, 20, 51, 0);
+}
+
+/* Pin 0 flashes every 3 s, or breathes. Returns the most changes that pin 1 or 2 made. */
+static unsigned int disturb(struct judge *j, bool breathe, unsigned int steps)
+{
+	unsigned int changes[3] = {};
+
+	for (int i = 0; i < steps; i++) {
+		u16 was[] = { 0, j->twin->shape[1].lit, j->twin->shape[2].lit };
+
+		light(j, 0, breathe ? 15 * abs((i + 17) % 34 - 17) : 255 * (i % 2));
+		for (unsigned int pin = 1; pin < 3; pin++)
+			changes[pin] += j->twin->shape[pin].lit != was[pin];
+		judge_wait(j, breathe || i % 2 ? 50 : 3000);
+	}
+
+	return max(changes[1], changes[2]);
+}
+
+/* Any of the three may be exempt, and pin 0 may have begun first. */
+static void a_steady_led_follows_no_neighbour(struct kunit *test)
+{
+	static const u8 levels[][2] = { { 60, 200 }, { 100, 200 }, { 255, 60 }, { 200, 20 } };
+
+	for (unsigned int choice = 0; choice < 128; choice++) {
+		struct judge *j = add_twin(judge_board(test, 0), choice & 7);
+		bool breathe = choice & 8, first = choice & 16;
+		/* A newcomer may find a generator free, and a fade shows only at its third step. */
+		unsigned int most = breathe && choice & 1 ? 3 : 1 + first;
+
+		dim(j, 30);
+		disturb(j, breathe, first ? 6 : 0);
+		light(j, 1, levels[choice >> 5][0]);
+		light(j, 2, levels[choice >> 5][1]);
+		KUNIT_EXPECT_LE_MSG(test, disturb(j, breathe, breathe ? 34 : 4), most,
+				    "choice %#x", choice);
+		KUNIT_EXPECT_EQ_MSG(test, disturb(j, breathe, breathe ? 68 : 6), 0,
+				    "choice %#x", choice);
+		kunit_kfree(test, j->twin);
+		kunit_kfree(test, j);
+	}
 }
 
 /* Pin 0's level is the newest, and only history says that it has a generator. */
@@ -199,6 +242,51 @@ static void an_exempt_led_keeps_its_level(struct kunit *test)
 	EXPECT_LIGHT(j, 0, 0, 128, 256);
 }
 
+static void an_exempt_led_comes_before_a_full_one(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	judge_claim(j, BIT(1), 0, 128);
+	add_twin(j, BIT(2));
+	light(j, 0, 255);
+	light(j, 1, 128);
+	light(j, 2, 200);
+	dim(j, 10);
+	EXPECT_LIGHT(j, 12, 12, 200);
+}
+
+static void an_exempt_led_errs_towards_bright(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	judge_claim(j, BIT(1), BIT(1), 255);
+	light(j, 1, 255);
+	add_twin(j, BIT(2));
+	light(j, 0, 255);
+	light(j, 2, 100);
+	dim(j, 10);
+	EXPECT_LIGHT(j, 25, 25, 256);
+}
+
+static void a_retained_led_stays_as_dim_as_it_was(struct kunit *test)
+{
+	struct judge *j = add_twin(judge_board(test, 0), 0);
+	struct pca95xx_image image;
+
+	light(j, 0, 255);
+	light(j, 1, 20);
+	light(j, 2, 60);
+	dim(j, 10);
+	EXPECT_LIGHT(j, 25, 2, 2);
+
+	image = image_of(&j->twin->chip);
+	j->twin->wishes.changed = 0;
+	pca95xx_wish_rest(&j->twin->wishes, BIT(2));
+	pca95xx_plan_update(&j->twin->plan, &j->twin->wishes, &image, j->now);
+	KUNIT_EXPECT_EQ(test, j->twin->plan.levels.given[0], 0);
+	KUNIT_EXPECT_EQ(test, j->twin->plan.levels.given[2], 2);
+}
+
 /* The floor slows pin 1 for the night. */
 static void blinks_return_to_the_generators(struct kunit *test)
 {
@@ -254,6 +342,7 @@ static void in_step_costs_one_write_an_edge(struct kunit *test)
 static struct kunit_case panel_cases[] = {
 	KUNIT_CASE_PARAM(every_share_in_one_write, family_gen_params),
 	KUNIT_CASE_PARAM(a_full_led_comes_first, family_gen_params),
+	KUNIT_CASE_PARAM(a_steady_led_follows_no_neighbour, family_gen_params),
 	KUNIT_CASE_PARAM(dawn_remembers_who_borrowed, family_gen_params),
 	KUNIT_CASE_PARAM(dusk_and_dawn_go_straight_to_the_new_levels, family_gen_params),
 	KUNIT_CASE_PARAM(dusk_moves_nobody, family_gen_params),
@@ -261,6 +350,9 @@ static struct kunit_case panel_cases[] = {
 	KUNIT_CASE_PARAM(the_lowest_limit_stays_lit, family_gen_params),
 	KUNIT_CASE_PARAM(each_polarity_gets_a_generator, family_gen_params),
 	KUNIT_CASE_PARAM(an_exempt_led_keeps_its_level, family_gen_params),
+	KUNIT_CASE_PARAM(an_exempt_led_comes_before_a_full_one, family_gen_params),
+	KUNIT_CASE_PARAM(an_exempt_led_errs_towards_bright, family_gen_params),
+	KUNIT_CASE_PARAM(a_retained_led_stays_as_dim_as_it_was, family_gen_params),
 	KUNIT_CASE_PARAM(blinks_return_to_the_generators, family_gen_params),
 	KUNIT_CASE_PARAM(in_step_takes_the_times_as_asked, family_gen_params),
 	KUNIT_CASE_PARAM(in_step_costs_one_write_an_edge, family_gen_params),

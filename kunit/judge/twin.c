@@ -54,9 +54,9 @@ static bool twin_short_of_generators(const struct judge *j)
 
 /*
  * Excuse: "two levels must do for all". This counts the dimmed LEDs' levels or
- * else their @limits, and the dim levels of those others that are in @exempt.
+ * else their @limits, and the dim levels of the others.
  */
-static bool twin_crowded(const struct judge *j, bool limits, unsigned long exempt)
+static bool twin_crowded(const struct judge *j, bool limits)
 {
 	unsigned int count = 0;
 	u32 seen[3] = {};
@@ -66,7 +66,7 @@ static bool twin_crowded(const struct judge *j, bool limits, unsigned long exemp
 		u32 need = (limits && p->lit ? p->cap : p->lit) * twin_percent(j, pin);
 
 		if (twin_percent(j, pin) == 100)
-			need = exempt & BIT(pin) && judge_dim(p->level) ? p->level << 16 : 0;
+			need = judge_dim(p->level) ? p->level << 16 : 0;
 		if (need && j->inverted & BIT(pin))
 			need = -need;
 		if (need && need != seen[0] && need != seen[1])
@@ -74,6 +74,12 @@ static bool twin_crowded(const struct judge *j, bool limits, unsigned long exemp
 	}
 
 	return count == 3 || twin_short_of_generators(j);
+}
+
+/* Excuse: "An LED that has had to give way keeps". */
+static bool twin_gave_way(const struct judge *j, unsigned int pin)
+{
+	return twin_crowded(j, true) || j->twin->squeezed & BIT(pin);
 }
 
 static void twin_judge_byte(struct judge *j, unsigned int pin, struct sim_shape shape, bool turned)
@@ -101,7 +107,7 @@ static void twin_judge_byte(struct judge *j, unsigned int pin, struct sim_shape 
 static void twin_judge_dimmed(struct judge *j, unsigned int pin, bool dusk)
 {
 	const struct judge_pin *p = &j->pin[pin];
-	unsigned long led = p->led, capped = 0;
+	unsigned long led = p->led;
 	unsigned int level = twin_level(j, pin), other;
 	bool brightest = true;
 
@@ -118,15 +124,12 @@ static void twin_judge_dimmed(struct judge *j, unsigned int pin, bool dusk)
 		return;
 	}
 
-	for_each_set_bit(other, &j->leds, SIM_PINS)
-		capped |= j->pin[other].cap < 256 ? BIT(other) : 0;
-
 	if (brightest)
 		judge_unless(j, JUDGE_STAYS_LIT, pin, level, twin_short_of_generators(j));
 	if (p->lit == p->cap && led == BIT(pin))
 		judge_unless(j, JUDGE_FULL_SHARE, pin, twin_exact(j, pin, level),
-			     twin_crowded(j, true, capped));
-	if (dusk && !twin_crowded(j, false, j->leds))
+			     twin_gave_way(j, pin));
+	if (dusk && !twin_crowded(j, false))
 		judge_that(j, JUDGE_SCALED, pin, twin_exact(j, pin, level));
 }
 
@@ -161,13 +164,13 @@ static void twin_judge_led(struct judge *j, unsigned int pin, bool turned, bool 
 	if (!p->blink.on_ms || (shape.lit && level < 256))
 		judge_that(j, JUDGE_NIGHT_REPORTED, pin, shape.lit == level && shape.ticks <= 1);
 
-	/* Excuse: "If none is left, they borrow". */
+	/* Excuse: "If none is left, it borrows a brighter level". */
 	if (twin_percent(j, pin) < 100)
 		twin_judge_dimmed(j, pin, dusk);
 	else
 		judge_unless(j, JUDGE_AS_BY_DAY, pin, level == p->level,
-			     j->twin->panel.percent % 100 && judge_dim(p->level) &&
-			     twin_crowded(j, true, j->leds));
+			     j->twin->panel.percent % 100 && twin_gave_way(j, pin) &&
+			     (level > p->level || p->cap < 256 || p->led != BIT(pin)));
 
 	if (turned || j->asked & BIT(pin) || !level)
 		j->twin->edge_at[pin] = 0;
@@ -235,6 +238,10 @@ void judge_twin_sync(struct judge *j)
 	if (twin->wishes.changed || j->now >= twin->plan.deadline)
 		steps = twin_write(j);
 	j->plan.deadline = min(j->plan.deadline, twin->plan.deadline);
+
+	twin->squeezed &= dusk ? 0 : ~j->asked;
+	if (twin_crowded(j, true))
+		twin->squeezed = j->leds;
 
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
 		twin->was[pin] = twin->shape[pin];

@@ -18,6 +18,7 @@
  * @shape: and what it shows
  * @was_level: by pin, the level that was reported after the last sync
  * @edge_at: by pin, its last edge since anything was asked of it, or 0
+ * @squeezed: the pins that have seen too many levels since their last request, or dusk
  * @bytes: on the wire so far
  * @writes: likewise
  * @strays: how often a byte has left a pin with neither its old light nor its new
@@ -31,6 +32,7 @@ struct judge_twin {
 	struct sim_shape was[SIM_PINS], shape[SIM_PINS];
 	u16 was_level[SIM_PINS];
 	u64 edge_at[SIM_PINS];
+	unsigned long squeezed;
 	unsigned int bytes, writes, strays;
 	struct sim_chip trail[48];
 };

@@ -8,10 +8,12 @@
 /**
  * struct pca95xx_night - all that is remembered; zeroes are a valid start
  * @day: at night, the levels that the day would show
+ * @held: the pins that had to give way, and ask for what they got until their next request
  * @cut: the percentage of the light that the last update took away
  */
 struct pca95xx_night {
 	struct pca95xx_levels day;
+	u16 held;
 	u8 cut;
 };
 

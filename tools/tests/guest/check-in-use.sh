@@ -33,6 +33,7 @@ test_an_rgb_led_that_holds_a_generator() {
 	light 0 200
 	echo 255 60 0 >"$LEDS/rgb/multi_intensity"
 	echo 255 >"$LEDS/rgb/brightness"
+	shows "dim200 off on dim60 off *"
 	light 1 10
 	echo 255 170 60 >"$LEDS/rgb/multi_intensity"
 	sleep 3

@@ -15,6 +15,7 @@ from rig.shell import board, session
 from rig.shell.board import Entry
 from rig.shell.mistakes import Review
 from rig.shell.panel import Panel
+from rig.vm import prerequisites, stock
 
 
 def given(name: str) -> Path | None:
@@ -58,6 +59,8 @@ def main() -> None:
                     "script, give it on standard input.")
     # Only a script's own output is ours.
     with contextlib.redirect_stdout(sys.stdout if prompt else sys.stderr):
+        # The review needs dtc, so it is the first to install something.
+        prerequisites.announce(stock.for_users())
         review = Review(given("CONFIG") or default_config())
         for line in review.summary():
             say(line)

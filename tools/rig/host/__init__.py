@@ -12,10 +12,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[3]
-BUILD = Path(os.environ.get("PCA95XX_BUILD") or ROOT / "build").resolve()
+BUILD = Path(os.environ.get("PCA95XX_BUILD")
+             or ROOT / "build").expanduser().resolve()
 CACHE = Path(os.environ.get("PCA95XX_CACHE") or Path(
     os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache",
-    "leds-pca95xx")).resolve()
+    "leds-pca95xx")).expanduser().resolve()
 JOBS = len(os.sched_getaffinity(0))
 
 # Variables given to our Makefile must not leak into a kernel's.

@@ -18,6 +18,7 @@ from rig.devicetree.blobs import Node
 FULL = 255
 LAST_KEY = 0x2ff
 LAST_PI_GPIO = 57
+BUS_GPIOS = {2: "SDA", 3: "SCL"}
 LONGEST_NAME = {"led": 63, "rgb": 63, "line": 31}
 
 # Raspberry Pi OS has the first kind built in, and loads none of the second.
@@ -156,6 +157,9 @@ class Chip:
             use = Use("line", [number(node, "reg")], text(node, "label"))
         else:
             use = self.read_led(node, exact)
+        if use.kind != "line" and use.name in (".", ".."):
+            self.remarks.add((node.name, "no path leads to a folder of that "
+                              "name, so the LED's files are out of reach."))
         if len(use.name.encode()) > LONGEST_NAME[use.kind]:
             fault = (f'the name "{use.name}" is longer than '
                      f"{LONGEST_NAME[use.kind]} bytes")
@@ -193,7 +197,11 @@ class Chip:
                 + f"the address is {self.address:#x}. A {self.part} is at "
                 f"{self.addresses[0]:#x} to {self.addresses[-1]:#x}, so no "
                 "chip answers, and there are no LEDs.")))
-        if blobs.cell(node.props.get("reset-gpios", b""), 4) > LAST_PI_GPIO:
+        reset = blobs.cell(node.props.get("reset-gpios", b""), 4)
+        if reset in BUS_GPIOS:
+            self.remarks.add(("reset", f"that GPIO is {BUS_GPIOS[reset]} of "
+                              "the header's bus, which a Pi would lose."))
+        elif reset > LAST_PI_GPIO:
             self.remarks.add(("reset", "no Pi has that GPIO, so the driver "
                               "does not take the chip."))
         nominal = 10 ** 6 / (152 if self.dimmer else

@@ -22,6 +22,8 @@ from rig.shell.config import Mistake, Overlay, Parameter
 
 HEADER_BUS = re.compile(
     r"|i2c1(=.*)?|i2c-path=(i2c1|i2c_arm|i2c|/soc/i2c@7e804000)")
+# The Pi and other people's overlays have these parameters too.
+COMMON = re.compile(r"i2c.*|addr|reset_gpio")
 KINDS = {"line": "a line", "button": "a button"}
 
 known = functools.cache(pi_overlays.parameters)
@@ -192,7 +194,8 @@ class Review:
         for overlay in self.config.overlays:
             self.add(overlay)
         for stray in self.config.strays:
-            if pin_of(stray) is not None and stray.name in known("pca9552"):
+            if (stray.name in known("pca9552")
+                    and not COMMON.fullmatch(stray.name)):
                 self.mistakes.append(stray.mistake(
                     "it has no effect: a dtparam belongs to the last "
                     "dtoverlay above it, and that is not one of ours."))

@@ -71,6 +71,8 @@ def check_paths() -> None:
             raise Error(f'"{path}" has {what} in its path, which the '
                         "kernel's build system cannot take: give another "
                         f"folder in {name}")
+        if not next(filter(Path.exists, (path, *path.parents))).is_dir():
+            raise Error(f'"{path}" is not a folder: give one in {name}')
 
 
 def progress(files: int, total: int, seconds: float) -> str:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """What a first boot needs of the host: announced first, and then fetched."""
 
+import functools
 import os
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from rig.host import BUILD, CACHE, Error, debian, say
 from rig.vm import rootfs
 from rig.vm.guest import Guest
-from rig.vm.kernel import Kernel
+from rig.vm.kernel import Kernel, check_paths
 from rig.vm.stock import StockKernel, for_users
 
 
@@ -65,7 +66,9 @@ def steps(kernel: Kernel) -> list[str]:
     return items
 
 
+@functools.cache
 def announce(kernel: Kernel) -> None:
+    check_paths()
     if not debian.release() and (items := lacking(kernel)):
         raise Error("this is not Debian 12 or 13, so please supply:\n"
                     + bullets(items))

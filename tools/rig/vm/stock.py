@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 from rig.host import CACHE, JOBS, debian, digest, locked, run, say, staged
-from rig.vm.kernel import ARM, ARM64, DEFAULT, Arch, Kernel, check_paths
+from rig.vm.kernel import ARM, ARM64, DEFAULT, Arch, Kernel
 
 # Its headers want the compiler and the C library of their own release.
 SERIES = {"bookworm": "6.1", "trixie": "6.12"}
@@ -99,7 +99,6 @@ class StockKernel(Kernel):
             shutil.rmtree(each)
 
     def build(self, *targets: str) -> None:
-        check_paths()
         with locked(self.out):
             if not self.out.exists():
                 say(f"Downloading Debian's Linux {self.series} for arm64")

@@ -72,6 +72,7 @@ def test_a_whole_file(review, tmp_path, start, end):
     ("label0=a,label1=a", "label1=a: label0 on line 2"),
     ("rgb0,rgb2", "rgb2: two RGB LEDs want pin 2"),
     ("base_period_us=5", "base_period_us=5: .*ignores"),
+    ("reset_gpio=3", "reset_gpio=3: .*SCL"),
     ("max0=dim", 'max0=dim: "dim" is not'),
     ("lable0=x", "lable0=x: .*label0 to label7"),
     ("on8", "on8: .*on0 to on7"), ("label0=a # b", "a comment needs"),
@@ -89,6 +90,7 @@ def test_a_mistake_in_a_parameter(review, line, said):
     ("dtoverlay=pca9533 # LEDs", "2: there is no overlay"),
     ("dtoverlay = pca9533", "2: .*passed over"),
     ("dtoverlay=\ndtparam=on0", "3: on0: .*no effect"),
+    ("dtoverlay=i2c-rtc\ndtparam=addr=0x68,i2c1,in_step", "3: in_step: .*no e"),
     ("[pi4]\ndtparam=on0", r"3: this is under \[pi4\]"),
     ("[none]\n[pi3]\ndtoverlay=pca9533", r"4: this is under \[none\]"),
     ("include config.txt", "2: .*includes itself")])
@@ -97,6 +99,11 @@ def test_a_line_that_is_left_out(review, lines, said):
     assert [each.line for each in result.fitted] == ["pca9550"]
     mistake, = result.mistakes
     assert re.match("config.txt, line " + said, str(mistake))
+
+
+def test_a_label_that_is_no_name_for_a_folder(review):
+    mistake, = review("dtoverlay=pca9533,label0=..\n").mistakes
+    assert re.match(r"label0=\.\.: .*out of reach", mistake.text)
 
 
 def test_every_parameter_of_an_led_is_lost_on_a_line(review):

@@ -69,4 +69,6 @@ def test_other_distribution():
         assert "KSRC=" not in demo(KSRC=empty)
         assert "has no bin/busybox" in demo(KSRC=empty, ROOTFS=empty,
                                             PATH=os.environ["PATH"])
+        assert "not a folder" in demo(PCA95XX_CACHE=f"{__file__}/cache")
+        assert "has a space" in demo(PCA95XX_CACHE=f"{empty}/my cache")
         assert not list(Path(empty).iterdir())

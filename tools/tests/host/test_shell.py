@@ -39,6 +39,7 @@ class Terminal:
         self.fd = fd
         # The first wait may be for downloads and a build.
         self.patience = 900
+        self.received = b""
         self.screen = pyte.Screen(COLUMNS, ROWS)
         self.stream = pyte.ByteStream(self.screen)
 
@@ -53,9 +54,11 @@ class Terminal:
             assert left > 0 and select.select([self.fd], [], [], left)[0], (
                 self.text)
             try:
-                self.stream.feed(os.read(self.fd, 1 << 16))
+                data = os.read(self.fd, 1 << 16)
             except OSError:
                 pytest.fail(f"the shell has ended:\n{self.text}")
+            self.received += data
+            self.stream.feed(data)
         return found
 
     def shows(self, pattern, keys=""):
@@ -109,6 +112,7 @@ def use_prompt(terminal):
     os.write(terminal.fd, b"exit\n")
     terminal.until(lambda: terminal.screen.margins in (None, (0, ROWS - 1)))
     assert pyte.modes.DECOM not in terminal.screen.mode
+    assert b"@@" not in terminal.received
 
 
 def test_terminal(kernel, tmp_path):
@@ -147,11 +151,26 @@ def test_usage_examples(kernel):
     for _, body in blocks(page, "none"):
         script += re.sub("^(gpiomon .*)", r"\1 & sleep 1\n"
                          "press pca9552-1-60-pin15; kill $!", body)
+    script += "sleep 1; gpiomon -n1 " + re.search(
+        "``(--falling-edge .*?)``", page.read_text())[1] + (
+        " & sleep 1; press pca9552-1-60-pin15; wait\n")
     done = run_script(script + "pca95xx-check >/tmp/log 2>&1\nexit 3")
-    expected += '...falling\t"pca9552-1-60-pin15"\n'
+    expected += '...falling\t"pca9552-1-60-pin15"\n...FALLING EDGE...'
     assert re.fullmatch(".*".join(map(re.escape, expected.split("..."))),
                         done.stdout, re.S), done.stdout + done.stderr
     assert done.returncode and "ended with status 3" in done.stderr
+
+
+def test_a_script_waits_for_a_button(kernel, tmp_path):
+    (tmp_path / "config").write_text(
+        blocks(MANUAL / "describe.rst", "none")[0][1])
+    script = "\n".join(["set -e", *commands("Raising a fault", "describe"),
+                        "(sleep 1; cat red:fault/brightness; "
+                        "press pca9532-1-60-pin15) &",
+                        *commands("Clearing it", "describe"),
+                        "cat red:fault/brightness"])
+    done = run_script(script, f"CONFIG={tmp_path}/config")
+    assert (done.returncode, done.stdout) == (0, "255\n0\n"), done
 
 
 NAS = """

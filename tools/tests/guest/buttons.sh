@@ -380,10 +380,10 @@ a_watched_chip_is_repaired() {
 	for wait in 7 0.1 2.3; do
 		sleep $wait
 		chip blackout
-		shows "off *"
 		sleep 5
 		shows "on *"
 	done
+	logged 3 "chip lost its registers"
 	heard
 }
 test_a_watched_chip_is_repaired() { on_panels a_watched_chip_is_repaired; }

@@ -156,13 +156,13 @@ static unsigned int await(struct run *run, unsigned int ms)
 /*
  * With a transfer for each register, a blackout can part a level from its
  * selector. That lasts while the driver reads the generator, reads the chip,
- * and writes the generator. Otherwise the limit is never exceeded.
+ * and writes both generators. Otherwise the limit is never exceeded.
  */
 static void check_limit(struct run *run, const char *step, u32 transfers, struct sim_shape shape)
 {
 	const struct setup *setup = run->test->param_value;
 	const struct sim_model *model = run->slot->chip.model;
-	u32 allowed = 2 + model->regs - model->psc0 + 2;
+	u32 allowed = 2 + model->regs - model->psc0 + 4;
 	bool parted = run->blackout && setup->protocol == SIM_SMBUS_BYTE;
 	bool over = shape.lit > LIMIT || shape.ticks > 1;
 

@@ -128,6 +128,8 @@ add_manual() {
 		sed -i "/^   $page\$/d" "$WORK/$MANUAL/index.rst"
 		sed -i "s/:doc:\`$page\`/the project's \`\`$page.rst\`\`/g" "$WORK/$MANUAL"/*.rst
 	done
+	# Nothing is left in the last table.
+	sed -zi 's/\n\.\. toctree::\(\n   :[^\n]*\)*\n*$//' "$WORK/$MANUAL/index.rst"
 	edit Documentation/leds/index.rst "\$a\\   leds-pca95xx/index"
 }
 

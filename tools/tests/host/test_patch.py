@@ -112,9 +112,11 @@ def test_checkpatch(series, tmp_path):
         driver.write_text("".join(
             diff for diff in re.split("(?m)^(?=diff )", driver.read_text())
             if not re.match(r"diff .*(?<!/compat)\.[ch]\n", diff)))
+    # With --terse alone, a clean file gets no summary.
     said = subprocess.run(
         ["scripts/checkpatch.pl", "--strict", "--no-signoff", "--terse",
-         "--show-types", "--summary-file", *sorted(mails.iterdir())],
+         "--quiet", "--show-types", "--summary-file",
+         *sorted(mails.iterdir())],
         cwd=source(series), env=ENV, text=True, stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT).stdout
 
@@ -124,7 +126,7 @@ def test_checkpatch(series, tmp_path):
         excused += "|0001.*DT_SPLIT_BINDING_PATCH"
     rest = [line for line in said.splitlines() if not re.search(excused, line)]
     assert not rest, "\n".join(rest)
-    assert "lines checked" in said
+    assert said.count("lines checked") == 2
 
 
 @both_series

@@ -48,8 +48,8 @@ static const char *pca95xx_describe_wave(char *text, const struct pca95xx_view *
 	return pca95xx_describe(text, PCA95XX_ON, blink.on_ms, blink.off_ms);
 }
 
-static void pca95xx_show_pin(struct seq_file *s, const struct pca95xx_view *view, unsigned int pin,
-			     const char *reads)
+static noinline_for_stack void pca95xx_show_pin(struct seq_file *s, const struct pca95xx_view *view,
+						unsigned int pin, const char *reads)
 {
 	static const char * const sources[] = {
 		[PCA95XX_SRC_GEN0] = "generator 0",

@@ -90,7 +90,8 @@ def test_a_mistake_in_a_parameter(review, line, said):
     ("dtoverlay=pca9533 # LEDs", "2: there is no overlay"),
     ("dtoverlay = pca9533", "2: .*passed over"),
     ("dtoverlay=\ndtparam=on0", "3: on0: .*no effect"),
-    ("dtoverlay=i2c-rtc\ndtparam=addr=0x68,i2c1,in_step", "3: in_step: .*no e"),
+    ("dtoverlay=i2c-rtc\ndtparam=addr=0x68,i2c1,in_step",
+     "3: in_step: .*no effect"),
     ("[pi4]\ndtparam=on0", r"3: this is under \[pi4\]"),
     ("[none]\n[pi3]\ndtoverlay=pca9533", r"4: this is under \[none\]"),
     ("include config.txt", "2: .*includes itself")])

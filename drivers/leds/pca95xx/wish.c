@@ -9,7 +9,9 @@
 
 static const struct pca95xx_timing pca95xx_steady;
 
-static bool pca95xx_same_timing(const struct pca95xx_timing *a, const struct pca95xx_timing *b)
+/* Inline, as a request may ask this of every pin. */
+static __always_inline bool pca95xx_same_timing(const struct pca95xx_timing *a,
+						const struct pca95xx_timing *b)
 {
 	return a->wave == b->wave && (a->wave || (a->on_ms == b->on_ms && a->off_ms == b->off_ms));
 }
@@ -27,14 +29,15 @@ struct pca95xx_timing pca95xx_wish_timing(const struct pca95xx_wishes *wishes, u
 
 static void pca95xx_make_newest(struct pca95xx_wishes *wishes, unsigned long pins)
 {
-	unsigned int count = 0, pin;
+	u8 *to = wishes->by_age, *end = to + wishes->part->pins;
+	unsigned int pin;
 
-	for (unsigned int i = 0; i < wishes->part->pins; i++)
-		if (!(pins & BIT(wishes->by_age[i])))
-			wishes->by_age[count++] = wishes->by_age[i];
+	for (const u8 *from = to; from < end; from++)
+		if (!(pins & BIT(*from)))
+			*to++ = *from;
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
-		wishes->by_age[count++] = pin;
+		*to++ = pin;
 }
 
 /* Returns whether the level is new. */
@@ -139,14 +142,15 @@ static const struct pca95xx_wish *pca95xx_leading_wish(const struct pca95xx_wish
 static u64 pca95xx_new_epoch(const struct pca95xx_wishes *wishes,
 			     const struct pca95xx_timing *blink, u64 now)
 {
+	const struct pca95xx_wish *end = wishes->pin + wishes->part->pins;
 	u64 own = pca95xx_emulated_epoch(wishes->base_ns, blink, now), latest = 0;
 
 	if (!own)
 		return 0;
 
-	for (unsigned int pin = 0; pin < wishes->part->pins; pin++)
-		if (pca95xx_same_timing(&wishes->pin[pin].blink, blink))
-			latest = max(latest, wishes->pin[pin].epoch);
+	for (const struct pca95xx_wish *wish = wishes->pin; wish < end; wish++)
+		if (pca95xx_same_timing(&wish->blink, blink))
+			latest = max(latest, wish->epoch);
 
 	return latest && pca95xx_emulated_may_start(wishes->base_ns, blink, latest, now) ?
 	       latest : own;

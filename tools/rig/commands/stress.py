@@ -12,20 +12,9 @@ from rig.vm.kernel import SANITIZED
 CHECKERS = ("KASAN", "UBSAN", "PROVE_LOCKING", "DEBUG_OBJECTS",
             "DEBUG_KMEMLEAK")
 
-SUSPECTED = "suspected memory leak"
-
 # gpiolib's labels of a line and of its interrupt are lost if the chip goes
 # while the line is held.
 LOST_LABELS = {"make_irq_label", "desc_set_label"}
-
-
-def leaks(console: str) -> list[str]:
-    """kmemleak's reports, but for those labels."""
-    reports = re.findall(r"^unreferenced object.*\n(?: .*\n)*", console, re.M)
-    if SUSPECTED in console and not reports:
-        return ["kmemleak suspects a leak, and lists none"]
-    return [report for report in reports
-            if LOST_LABELS.isdisjoint(re.findall(r"(\w+)[\w.]*\+0x", report))]
 
 
 def main() -> None:
@@ -51,13 +40,12 @@ def main() -> None:
     results = suites.run_shell(
         guest, f"SEED={args.seed} DURATION={args.seconds}\n"
         + (ROOT / "tools/guest/stress.sh").read_text(), ["stress"],
-        timeout=2 * int(args.seconds) + 900, known=SUSPECTED)
+        timeout=2 * int(args.seconds) + 900, lost=LOST_LABELS)
 
     console = (guest.folder / "console.log").read_text()
     for name, count in sorted(re.findall(r"^tally (\w+) (\d+)", console,
                                          re.M)):
         say(f"  {name:12}{count:>8}")
-    results += [suites.Result("leak", report) for report in leaks(console)]
     failures = [result.failure for result in results if result.failure]
     say("".join(f"{failure}\n" for failure in failures)
         + f"{len(results) - len(failures)} passed, {len(failures)} failed")

@@ -7,7 +7,7 @@ import json
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from typing import Any
 from rig.host import BUILD, ROOT
 from rig.vm.guest import SPLAT, Guest, excerpt, pca9552
 from rig.vm.kernel import Kernel, source
+from rig.vm.leaks import SUSPECTED, leaks
 
 
 @dataclass(frozen=True)
@@ -45,17 +46,20 @@ def shell_cases(text: str) -> list[str]:
 
 
 def run_shell(guest: Guest, text: str, cases: list[str],
-              timeout: float = 600, known: str = "") -> list[Result]:
+              timeout: float = 600, known: str = "",
+              lost: Collection[str] = ()) -> list[Result]:
     """Run functions test_* of a script."""
-    return run_shells(guest, {text: cases}, timeout=timeout, known=known)
+    return run_shells(guest, {text: cases}, "", timeout, known, lost)
 
 
 def run_shells(guest: Guest, scripts: dict[str, list[str]], after: str = "",
-               timeout: float = 600, known: str = "") -> list[Result]:
+               timeout: float = 600, known: str = "",
+               lost: Collection[str] = ()) -> list[Result]:
     """
     The same for several scripts, each with a shell and a driver of its own,
     and then some more commands. A case may have a prefix that ends in a colon.
-    known matches a warning that is the kernel's own.
+    known matches a warning that is the kernel's own, and lost names functions
+    whose memory the kernel leaks.
     """
     body = "rmmod leds-pca95xx || echo BUG: the driver stays loaded\n".join(
         f"(\n{text}\nrun_tests {' '.join(cases)}\n)\n"
@@ -65,7 +69,8 @@ def run_shells(guest: Guest, scripts: dict[str, list[str]], after: str = "",
     if known:
         console = re.sub(known, "(a known warning)", console, flags=re.S)
 
-    results: list[Result] = []
+    results = [Result("leak", report) for report in leaks(console, lost)]
+    console = console.replace(SUSPECTED, "(a leak)")
     for case in itertools.chain(*scripts.values()):
         found = re.search(rf"^@@ begin {case}\n(.*?)^@@ end {case} (\d+)\n",
                           console, re.M | re.S)

@@ -38,7 +38,10 @@ CHECKS = [mark.kernels(*ARM32), mark.enough("6.12"), CHECK, mark.dash,
 MARKERS = {
     "access": [mark.extra, mark.kernels("6.12"), mark.udev, mark.files({
         "install.rst": ROOT / "Documentation/leds/leds-pca95xx/install.rst"})],
-    "allocation": [mark.enough("6.12"), KMEMLEAK],
+    # Linux 6.18.15 loses a part of a workqueue that it cannot finish, and of a
+    # gpiochip's device whose sysfs files it cannot make. 7.3 frees both.
+    "allocation": [mark.enough("6.12"), KMEMLEAK,
+                   mark.lost("gpiolib_cdev_register")],
     "busybox": [mark.enough("6.12"), mark.files({
         "install.conf": ROOT / "packaging/leds-pca95xx.conf",
         "busybox.conf": ROOT / "packaging/busybox.conf"})],
@@ -128,7 +131,7 @@ def boot(item, kernel, suite, chosen):
         return suites.run_shells(guest, {
             FILES[each].read_text(): [f"{each}:{case}" for case in cases]
             for each, cases in chosen.items()
-        }, after, known="|".join(given("known")))
+        }, after, known="|".join(given("known")), lost=given("lost"))
     if len(chosen[suite]) == 1:
         guest.boot_args.append(f"kunit.filter_glob=*.{chosen[suite][0]}")
     return [suites.Result(f"{suite}:{each.name}", each.failure) for each

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""make stress passes gpiolib's two lost labels, and no other leak."""
+"""An excuse, such as that of make stress, passes no other leak."""
 
 import pytest
 
-from rig.commands.stress import leaks
+from rig.commands.stress import LOST_LABELS
+from rig.vm.leaks import leaks
 
 WARNING = "kmemleak: 2 new suspected memory leaks\n"
 
@@ -26,4 +27,4 @@ OURS = report("devm_kmalloc", "pca95xx_probe")
     (WARNING + OURS + "[ 9.1] after desc_set_label+0x4/0x8\n", 1),
     (WARNING + report("desc_set_label_twice"), 1)], ids=range(8))
 def test_leaks(console, count):
-    assert len(leaks(console + "@@ off\n")) == count
+    assert len(leaks(console + "@@ off\n", LOST_LABELS)) == count

@@ -352,6 +352,7 @@ either() {
 run_tests() {
 	local name status
 
+	modprobe -qa ledtrig-pattern ledtrig-transient || :
 	modprobe -a pca95xx-sim pca95xx-overlay-loader leds-pca95xx
 	dmesg -c
 	for name; do

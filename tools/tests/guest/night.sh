@@ -102,7 +102,6 @@ test_a_dark_panel_is_silent() { on_both_families a_dark_panel_is_silent; }
 triggers_keep_under_the_ceiling() {
 	describe "$(leds 0 2) $(leds 3 3 'max-brightness = <100>;')"
 	night 10
-	modprobe ledtrig-pattern
 	put 0 trigger heartbeat
 	put 1 trigger pattern
 	put 1 pattern '0 500 255 500'

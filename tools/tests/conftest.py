@@ -58,8 +58,9 @@ def is_chosen(item, config):
     return (suite in ("", names_of(item)[0])
             and case in ("", names_of(item)[1])
             and kernel in chosen_kernels(config) and allows("kernels")
-            and (allows("enough") or not everything)
-            and (suite or everything or not item.get_closest_marker("extra")))
+            and (allows("enough") or suite or not everything)
+            and (suite or everything or config.option.gcov
+                 or not item.get_closest_marker("extra")))
 
 
 def guest_of(item):

@@ -20,6 +20,8 @@ from rig.vm import suites, udev
 ARM32 = "6.1", "6.12", "7.3"
 # The suite "patch" runs these with 64 bits, in User Mode Linux.
 PURE = [mark.enough("6.12"), mark.host_clock]
+# One kernel of each release, and both word sizes among them.
+EACH_RELEASE = mark.enough("6.1", "6.12-arm64", "7.3")
 KMEMLEAK = mark.boot("kmemleak=on")
 # Unbinding under a held line leaves Linux 6.1's gpiolib unfit for more.
 HOLDS_A_LINE = mark.alone
@@ -31,8 +33,8 @@ CHECK = mark.files({
     "dkms.conf": ROOT / "dkms.conf",
     "check-harness.sh": ROOT / "tools/guest/check-harness.sh"})
 # The kernel gives that warning for any label in an overlay.
-CHECKS = [mark.kernels(*ARM32), mark.enough("6.12"), CHECK, mark.dash,
-          mark.known("WARNING: memory leak will occur if overlay")]
+CHECKS = [mark.extra, mark.kernels(*ARM32), mark.enough("6.12"), CHECK,
+          mark.dash, mark.known("WARNING: memory leak will occur if overlay")]
 
 # pytest.ini explains the markers. A suite that needs none needs no entry.
 MARKERS = {
@@ -40,30 +42,32 @@ MARKERS = {
         "install.rst": ROOT / "Documentation/leds/leds-pca95xx/install.rst"})],
     # Linux 6.18.15 loses a part of a workqueue that it cannot finish, and of a
     # gpiochip's device whose sysfs files it cannot make. 7.3 frees both.
-    "allocation": [mark.enough("6.12"), KMEMLEAK,
+    "allocation": [mark.extra, mark.enough("6.12"), KMEMLEAK,
                    mark.lost("gpiolib_cdev_register")],
-    "busybox": [mark.enough("6.12"), mark.files({
+    "blink": [EACH_RELEASE],
+    "busybox": [mark.extra, mark.enough("6.12"), mark.files({
         "install.conf": ROOT / "packaging/leds-pca95xx.conf",
         "busybox.conf": ROOT / "packaging/busybox.conf"})],
     "check": CHECKS,
     "check-board": CHECKS,
     "check-in-use": CHECKS,
     "check-parts": [mark.extra, mark.enough("6.12"), CHECK],
-    "check-restore": [mark.kernels(*ARM32), CHECK],
+    "check-restore": [mark.extra, mark.kernels(*ARM32), CHECK],
     "buttons": [mark.enough(*ARM32), HOLDS_A_LINE],
     "faults": [mark.enough(*ARM32)],
-    "gpio": [HOLDS_A_LINE],
+    "gpio": [EACH_RELEASE, HOLDS_A_LINE],
     "handover": [mark.enough(*ARM32)],
-    "kunit-chip": [mark.host_clock],
-    "kunit-fault": [mark.enough("6.12"), KMEMLEAK],
+    "kunit-chip": PURE,
+    "kunit-fault": [mark.extra, mark.enough("6.12"), KMEMLEAK],
     "kunit-levels": PURE,
     "kunit-lines": [mark.enough("6.1", "7.3")],
     "kunit-panel": PURE,
-    "kunit-rules": [mark.host_clock],
+    "kunit-rules": PURE,
     "kunit-timing": PURE,
-    "kunit-walk": PURE,
+    # The others show that the planner works with 32 bits.
+    "kunit-walk": [mark.extra, mark.enough(), mark.host_clock],
     "levels": [mark.kernels(*ARM32), mark.enough("6.12")],
-    "night": [mark.enough(*ARM32)],
+    "night": [mark.enough("6.1", "7.3")],
     "nodeless": [mark.enough(*ARM32)],
     "openbmc": [mark.enough(*ARM32)],
     "parts": [mark.enough(*ARM32)],
@@ -72,8 +76,11 @@ MARKERS = {
     "power-supply": [mark.known(
         r"WARNING: possible (?:recursive locking|circular locking dependency) "
         r"detected(?=(?:[^\n]*\n){1,8}[^\n]*extensions_sem)")],
+    "properties": [EACH_RELEASE],
     "rgb": [mark.kernels(*ARM32)],
     "rgb-absent": [mark.kernels("6.12-arm64")],
+    "tree": [EACH_RELEASE],
+    "triggers": [EACH_RELEASE],
     "view": [mark.kernels("6.12", "7.3")],
     "wiring": [mark.kernels(*ARM32), mark.enough("6.1", "7.3")],
 }

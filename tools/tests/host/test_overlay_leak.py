@@ -7,7 +7,7 @@ from rig.vm import suites
 
 from .test_overlay import run_cases
 
-pytestmark = pytest.mark.kernels("6.12")
+pytestmark = [pytest.mark.extra, pytest.mark.kernels("6.12")]
 
 
 def test_no_leak(kernel):

@@ -47,7 +47,7 @@ def run_pytest(folder, text, *args, **env):
 
 @pytest.mark.parametrize("args, count", [
     ("", 3), ("--kernel=6.1", 3), ("--kernel=all", 4 + 1 + 2 + 1 + 1),
-    ("--test=sample:slow", 1)])
+    ("--test=sample:slow", 1), ("--kernel=all --test=sample:long", 4)])
 def test_choice(tmp_path, args, count):
     done = run_pytest(tmp_path, SAMPLE, *args.split())
     assert done.stdout.splitlines()[-1] == f"{count} passed, 0 failed"
@@ -83,7 +83,7 @@ def test_refusals(tmp_path, text, argument, message):
     ("", "", []), ("end a 0", "end a 1", ["a"]),
     ("in b", "in b\nWARNING: new", ["b"]), ("in b", "in b\nWARNING: old", []),
     ("@@ end b 0", "", ["b"]), ("@@ off", "", ["outside the tests"]),
-    ("@@ off", "suspected memory leak\n@@ off", ["outside the tests"])])
+    ("@@ off", "suspected memory leak\n@@ off", ["leak"])])
 def test_verdict_on_a_shell_suite(old, new, failed):
     console = "@@ begin a\n@@ end a 0\n@@ begin b\n@@ end b 0\n@@ off\n"
     guest = SimpleNamespace(boot=lambda *_: console.replace(old, new))

@@ -158,7 +158,12 @@ static void twin_judge_led(struct judge *j, unsigned int pin, bool turned, bool 
 {
 	struct sim_shape shape = j->twin->shape[pin];
 	const struct judge_pin *p = &j->pin[pin];
-	unsigned int level = twin_level(j, pin);
+	unsigned int level = twin_level(j, pin), channel;
+	unsigned long led = p->led;
+	bool dim = false;
+
+	for_each_set_bit(channel, &led, SIM_PINS)
+		dim |= judge_dim(j->pin[channel].level);
 
 	/* A full blink may come from a generator, which is judged by day. */
 	if (!p->blink.on_ms || (shape.lit && level < 256))
@@ -169,8 +174,8 @@ static void twin_judge_led(struct judge *j, unsigned int pin, bool turned, bool 
 		twin_judge_dimmed(j, pin, dusk);
 	else
 		judge_unless(j, JUDGE_AS_BY_DAY, pin, level == p->level,
-			     j->twin->panel.percent % 100 && twin_gave_way(j, pin) &&
-			     (level > p->level || p->cap < 256 || p->led != BIT(pin)));
+			     j->twin->panel.percent % 100 && twin_gave_way(j, pin) && dim && p->lit &&
+			     (level > p->level || p->cap < 256 || led != BIT(pin)));
 
 	if (turned || j->asked & BIT(pin) || !level)
 		j->twin->edge_at[pin] = 0;

@@ -243,9 +243,8 @@ class Kernel:
         return folder
 
 
-SHELL = ("shell",) if os.environ.get("KSRC") else ()
 KERNELS = {kernel.key: kernel for kernel in (
-    Kernel("6.12", "6.12", ARM, ("common", "arm", "bmc", "udev", *SHELL)),
+    Kernel("6.12", "6.12", ARM, ("common", "arm", "bmc", "udev", "shell")),
     Kernel("6.1", "6.1", ARM, ("common", "arm")),
     Kernel("7.3", "7.3", ARM, ("common", "arm")),
     Kernel("6.12-arm64", "6.12", ARM64, ("common", "arm64")),

@@ -174,8 +174,8 @@ static void twin_judge_led(struct judge *j, unsigned int pin, bool turned, bool 
 		twin_judge_dimmed(j, pin, dusk);
 	else
 		judge_unless(j, JUDGE_AS_BY_DAY, pin, level == p->level,
-			     j->twin->panel.percent % 100 && twin_gave_way(j, pin) && dim && p->lit &&
-			     (level > p->level || p->cap < 256 || led != BIT(pin)));
+			     j->twin->panel.percent % 100 && twin_gave_way(j, pin) && dim &&
+			     p->lit && (level > p->level || p->cap < 256 || led != BIT(pin)));
 
 	if (turned || j->asked & BIT(pin) || !level)
 		j->twin->edge_at[pin] = 0;

@@ -29,15 +29,14 @@ struct pca95xx_timing pca95xx_wish_timing(const struct pca95xx_wishes *wishes, u
 
 static void pca95xx_make_newest(struct pca95xx_wishes *wishes, unsigned long pins)
 {
-	u8 *to = wishes->by_age, *end = to + wishes->part->pins;
-	unsigned int pin;
+	unsigned int total = wishes->part->pins, count = 0, pin;
 
-	for (const u8 *from = to; from < end; from++)
-		if (!(pins & BIT(*from)))
-			*to++ = *from;
+	for (unsigned int i = 0; i < total; i++)
+		if (!(pins & BIT(wishes->by_age[i])))
+			wishes->by_age[count++] = wishes->by_age[i];
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
-		*to++ = pin;
+		wishes->by_age[count++] = pin;
 }
 
 /* Returns whether the level is new. */

@@ -12,6 +12,11 @@ KBUILD = $(MAKE) -C '$(KDIR)' M='$(CURDIR)'
 # As for the kernel, O= counts only on the command line, and from the kernel's source.
 KOUT = $(if $(filter command,$(origin O)),$(if $(filter /%,$(O)),,$(KDIR)/)$(O),$(KDIR))
 
+# The rig reads these from the environment. make would expand a $ in them on the way.
+SHELL_VARIABLES = CONFIG DTS FILES PACKAGES RULES STRICT
+$(foreach name,$(SHELL_VARIABLES),$(if $(value $(name)), \
+	$(eval override export $(name) := $$(value $(name)))))
+
 # What kbuild cannot take in a path. Its own complaint would not say so.
 UNFIT = $(if $(word 2,$(CURDIR)),a space,$(findstring :,$(CURDIR))$(findstring %,$(CURDIR)))
 
@@ -57,7 +62,13 @@ deb:
 define HELP
 With no hardware, on an emulated Raspberry Pi:
   demo             blink LEDs, and show every byte on the bus
-  shell            a prompt, with the LEDs on screen  [CONFIG=config.txt RULES=udev.rules]
+  shell            a prompt, with the LEDs on screen
+                     CONFIG=config.txt  your panel, as on a Raspberry Pi
+                     DTS=board.dts      or as a device tree
+                     FILES=path         your own files and programs
+                     PACKAGES='a b'     Debian's packages, for the guest
+                     RULES=udev.rules   your udev rules
+                     STRICT=1           fail on a mistake in the panel
 For this machine:
   modules          build the driver; the default  [KDIR=kernel-headers]
   install-dkms     install the driver for every kernel, and the overlays

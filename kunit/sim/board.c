@@ -100,7 +100,7 @@ static int sim_board_probe(struct platform_device *pdev)
 		return -ENOMEM;
 	platform_set_drvdata(pdev, board);
 
-	ret = sim_bus_add(&board->bus, dev);
+	ret = sim_wiring_read(&board->bus, dev) ?: sim_bus_add(&board->bus, dev);
 	if (ret)
 		return ret;
 
@@ -111,7 +111,8 @@ static int sim_board_probe(struct platform_device *pdev)
 	debugfs_create_x16("pressed_at_resume", 0644, board->dir, &board->pressed_at_resume);
 	debugfs_create_u32("number", 0444, board->dir, (u32 *)&board->bus.adapter.nr);
 
-	ret = devm_add_action_or_reset(dev, sim_board_remove, board);
+	ret = devm_add_action_or_reset(dev, sim_board_remove, board) ?:
+	      sim_wiring_add(&board->bus, dev);
 	if (ret || !of_property_read_bool(dev->of_node, "gpio-controller"))
 		return ret;
 
@@ -135,7 +136,7 @@ static void sim_board_shutdown(struct platform_device *pdev)
 	list_for_each_entry(slot, &board->bus.slots, node) {
 		sim_print_shapes(text, sizeof(text), slot->chip.model, slot->shown,
 				 slot->chip.model->pins);
-		dev_emerg(&pdev->dev, "%x at shutdown, %u changes: %s\n", slot->addr,
+		dev_emerg(&pdev->dev, "%s at shutdown, %u changes: %s\n", slot->name,
 			  slot->changes, text);
 	}
 }

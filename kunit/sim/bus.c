@@ -120,28 +120,71 @@ static bool sim_next_fault(struct sim_slot *slot, struct sim_fault *fault)
 	return true;
 }
 
-static struct sim_slot *sim_find_slot(struct sim_bus *bus, u16 addr)
+/* Whether the muxes, as they are set, join the bus of this number to @adapter. */
+static bool sim_reaches(struct i2c_adapter *adapter, u32 number)
 {
+	struct sim_bus *bus = i2c_get_adapdata(adapter);
+
+	for (unsigned int i = 0; i < bus->channel_count; i++) {
+		const struct sim_channel *channel = &bus->channels[i];
+
+		if (channel->number == number)
+			return (channel->reg & channel->mask) == channel->value &&
+			       sim_reaches(adapter, channel->parent);
+	}
+
+	return number == adapter->nr;
+}
+
+/* Returns false if no mux answers. */
+static bool sim_run_mux(struct i2c_adapter *adapter, struct i2c_msg *msg)
+{
+	struct sim_bus *bus = i2c_get_adapdata(adapter);
+	bool read = msg->flags & I2C_M_RD, answered = false;
+
+	if (!bus->channel_count && msg->addr == SIM_MUX_ADDR) {
+		if (msg->len && !read)
+			bus->mux = msg->buf[0];
+		return true;
+	}
+
+	for (unsigned int i = 0; i < bus->channel_count; i++) {
+		struct sim_channel *channel = &bus->channels[i];
+
+		if (channel->addr != msg->addr || !sim_reaches(adapter, channel->parent))
+			continue;
+
+		answered = true;
+		if (read)
+			memset(msg->buf, channel->reg, msg->len);
+		else if (msg->len)
+			channel->reg = msg->buf[msg->len - 1];
+	}
+
+	return answered;
+}
+
+static struct sim_slot *sim_find_slot(struct i2c_adapter *adapter, u16 addr)
+{
+	struct sim_bus *bus = i2c_get_adapdata(adapter);
 	struct sim_slot *slot;
 
 	list_for_each_entry(slot, &bus->slots, node)
-		if (slot->addr == addr && (!slot->channel || slot->channel & bus->mux))
+		if (slot->addr == addr && (!slot->channel || slot->channel & bus->mux) &&
+		    sim_reaches(adapter, slot->number))
 			return slot;
 
 	return NULL;
 }
 
 /* Returns the whole messages or an error code. @done is the bytes of the last one tried. */
-static int sim_run(struct sim_bus *bus, struct i2c_msg *msgs, int count, unsigned int *done)
+static int sim_run(struct i2c_adapter *adapter, struct i2c_msg *msgs, int count, unsigned int *done)
 {
-	struct sim_wire wire = { .slot = sim_find_slot(bus, msgs->addr) };
+	struct sim_wire wire = { .slot = sim_find_slot(adapter, msgs->addr) };
 	struct sim_fault fault;
 
-	if (msgs->addr == SIM_MUX_ADDR) {
-		if (msgs->len && !(msgs->flags & I2C_M_RD))
-			bus->mux = msgs->buf[0];
+	if (sim_run_mux(adapter, msgs))
 		return count;
-	}
 
 	if (!wire.slot)
 		return -ENXIO;
@@ -188,9 +231,10 @@ static void sim_wait(struct sim_bus *bus, const struct i2c_msg *msgs, int count)
 		usleep_range(us, us + 1);
 }
 
-static int sim_transfer(struct sim_bus *bus, enum sim_protocol needs, struct i2c_msg *msgs,
+static int sim_transfer(struct i2c_adapter *adapter, enum sim_protocol needs, struct i2c_msg *msgs,
 			int count, unsigned int *done)
 {
+	struct sim_bus *bus = i2c_get_adapdata(adapter);
 	int ret;
 
 	if (WARN(bus->protocol > needs, "protocol breach: the adapter cannot do this transfer\n"))
@@ -198,7 +242,7 @@ static int sim_transfer(struct sim_bus *bus, enum sim_protocol needs, struct i2c
 
 	mutex_lock(&bus->lock);
 	sim_wait(bus, msgs, count);
-	ret = sim_run(bus, msgs, count, done);
+	ret = sim_run(adapter, msgs, count, done);
 	sim_wait(bus, msgs, count);
 	mutex_unlock(&bus->lock);
 
@@ -213,7 +257,7 @@ static int sim_i2c_xfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, int c
 	if (bus->protocol == SIM_I2C_SINGLE && count > 1)
 		return -EOPNOTSUPP;
 
-	return sim_transfer(bus, SIM_I2C_SINGLE, msgs, count, &done);
+	return sim_transfer(adapter, SIM_I2C_SINGLE, msgs, count, &done);
 }
 
 static int sim_smbus_xfer(struct i2c_adapter *adapter, u16 addr, unsigned short flags,
@@ -245,7 +289,8 @@ static int sim_smbus_xfer(struct i2c_adapter *adapter, u16 addr, unsigned short 
 		msgs[0].len += msgs[1].len;
 	}
 
-	ret = sim_transfer(bus, block ? SIM_SMBUS_BLOCK : SIM_SMBUS_BYTE, msgs, 1 + read, &done);
+	ret = sim_transfer(adapter, block ? SIM_SMBUS_BLOCK : SIM_SMBUS_BYTE, msgs, 1 + read,
+			   &done);
 	if (ret < 0)
 		return ret;
 	if (read && block && ret) {
@@ -277,23 +322,32 @@ static const struct i2c_algorithm sim_algorithm = {
 	.functionality = sim_functionality,
 };
 
+int sim_adapter_add(struct sim_bus *bus, struct i2c_adapter *adapter, struct device *parent,
+		    struct device_node *node)
+{
+	strscpy(adapter->name, "pca95xx-sim", sizeof(adapter->name));
+	adapter->owner = THIS_MODULE;
+	adapter->algo = &sim_algorithm;
+	adapter->dev.parent = parent;
+	adapter->dev.of_node = node;
+	i2c_set_adapdata(adapter, bus);
+
+	return i2c_add_adapter(adapter);
+}
+
 /* @bus is zeroed. The adapter takes the "i2c" node below @parent, or else @parent's own. */
 int sim_bus_add(struct sim_bus *bus, struct device *parent)
 {
+	struct device_node *node = NULL;
+
 	mutex_init(&bus->lock);
 	INIT_LIST_HEAD(&bus->slots);
 	prandom_seed_state(&bus->random, 1);
 
-	strscpy(bus->adapter.name, "pca95xx-sim", sizeof(bus->adapter.name));
-	bus->adapter.owner = THIS_MODULE;
-	bus->adapter.algo = &sim_algorithm;
-	bus->adapter.dev.parent = parent;
 	if (parent)
-		bus->adapter.dev.of_node = of_get_child_by_name(parent->of_node, "i2c") ?:
-					   of_node_get(parent->of_node);
-	i2c_set_adapdata(&bus->adapter, bus);
+		node = of_get_child_by_name(parent->of_node, "i2c") ?: of_node_get(parent->of_node);
 
-	return i2c_add_adapter(&bus->adapter);
+	return sim_adapter_add(bus, &bus->adapter, parent, node);
 }
 EXPORT_SYMBOL_GPL(sim_bus_add);
 
@@ -319,6 +373,8 @@ struct sim_slot *sim_bus_plug(struct sim_bus *bus, const char *model, u16 addr, 
 		return ERR_PTR(-ENOMEM);
 
 	slot->bus = bus;
+	snprintf(slot->name, sizeof(slot->name), channel ? "%x-%x" : "%x", addr, channel);
+	slot->number = bus->adapter.nr;
 	slot->addr = addr;
 	slot->channel = channel;
 	slot->chip.model = sim_model_find(model);
@@ -331,6 +387,16 @@ struct sim_slot *sim_bus_plug(struct sim_bus *bus, const char *model, u16 addr, 
 	return slot;
 }
 EXPORT_SYMBOL_GPL(sim_bus_plug);
+
+/* To another adapter, or a mux's channel, before the chip has files. */
+void sim_slot_move(struct sim_slot *slot, u32 number)
+{
+	mutex_lock(&slot->bus->lock);
+	slot->number = number;
+	if (number != 1)
+		snprintf(slot->name, sizeof(slot->name), "%u-%x", number, slot->addr);
+	mutex_unlock(&slot->bus->lock);
+}
 
 void sim_bus_clear(struct sim_bus *bus)
 {

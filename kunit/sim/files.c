@@ -2,15 +2,16 @@
 /*
  * The simulator's controls, in debugfs. For a bus:
  *
- *   control      write "plug MODEL ADDRESS [MUX-CHANNELS]", "clear", "seed N",
+ *   control      write "plug MODEL ADDRESS [MUX-CHANNELS]", "plug MODEL BUS-ADDRESS" (see
+ *                wiring.c), "clear", "seed N",
  *                "no-lockdep" (until the next boot), or
  *                "protocol i2c|i2c-single|smbus-block|smbus-byte|smbus-quick"
  *   watch        never ends: at first and after each change, a line for each chip, then an
- *                empty one. It has the address, 1 if plugged in, pulled_low in decimal,
+ *                empty one. It has the name, 1 if plugged in, pulled_low in decimal,
  *                and the pins.
  *   khz, stall_odds, stall_ms: see struct sim_bus; "clear" zeroes them
  *
- * and in chips/ADDRESS[-CHANNELS]/, all in hexadecimal:
+ * and in chips/NAME/ (see struct sim_slot), all in hexadecimal:
  *
  *   pins         a word for each pin: off, on, dimLEVEL, or ON/OFF in milliseconds
  *   asleep       the same, during the last suspend
@@ -229,20 +230,23 @@ static const struct file_operations sim_slot_fops = {
 
 static int sim_plug(struct sim_bus *bus, struct dentry *chips, const char *words)
 {
-	unsigned int addr, channel = 0;
+	unsigned int number, addr, channel = 0;
 	struct sim_slot *slot;
 	struct dentry *dir;
 	char name[24];
+	bool moved;
 
-	if (sscanf(words, "%23s %x %x", name, &addr, &channel) < 2)
+	moved = sscanf(words, "%23s %u-%x", name, &number, &addr) == 3;
+	if (!moved && sscanf(words, "%23s %x %x", name, &addr, &channel) < 2)
 		return -EINVAL;
 
 	slot = sim_bus_plug(bus, name, addr, channel);
 	if (IS_ERR(slot))
 		return PTR_ERR(slot);
 
-	snprintf(name, sizeof(name), channel ? "%x-%x" : "%x", addr, channel);
-	dir = debugfs_create_dir(name, chips);
+	if (moved)
+		sim_slot_move(slot, number);
+	dir = debugfs_create_dir(slot->name, chips);
 	debugfs_create_file("control", 0200, dir, slot, &sim_slot_fops);
 	debugfs_create_file("pins", 0444, dir, slot, &sim_pins_fops);
 	debugfs_create_file("asleep", 0444, dir, slot, &sim_asleep_fops);
@@ -335,8 +339,8 @@ static bool sim_watch_changed(struct sim_watch *watch)
 	list_for_each_entry(slot, &watch->bus->slots, node) {
 		sim_print_shapes(pins, sizeof(pins), slot->chip.model, slot->shown,
 				 slot->chip.model->pins);
-		len += scnprintf(watch->next + len, SIM_WATCH_SIZE - len, "%x %d %u %s\n",
-				 slot->addr, !slot->unplugged, slot->chip.pulled_low, pins);
+		len += scnprintf(watch->next + len, SIM_WATCH_SIZE - len, "%s %d %u %s\n",
+				 slot->name, !slot->unplugged, slot->chip.pulled_low, pins);
 	}
 	mutex_unlock(&watch->bus->lock);
 	scnprintf(watch->next + len, SIM_WATCH_SIZE - len, "\n");

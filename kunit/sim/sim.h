@@ -108,6 +108,8 @@ struct sim_event {
  * @node: in the bus's list
  * @bus: the bus
  * @chip: the chip
+ * @name: that of its files: [BUS-]ADDRESS[-CHANNELS], with no BUS if that is 1
+ * @number: Linux's number for the adapter or the channel that it is on
  * @addr: its address
  * @channel: the channels of the mux that reach it, or 0 if it is in front
  * @unplugged: it has no power
@@ -130,6 +132,8 @@ struct sim_slot {
 	struct list_head node;
 	struct sim_bus *bus;
 	struct sim_chip chip;
+	char name[16];
+	u32 number;
 	u16 addr;
 	u8 channel;
 	bool unplugged;
@@ -159,12 +163,32 @@ enum sim_protocol {
 };
 
 /**
+ * struct sim_channel - a channel of a PCA954x, as six cells of a device tree
+ * @number: Linux's number for it
+ * @parent: that of the bus which the mux is on
+ * @addr: the mux's address
+ * @mask: the bits of the mux's register that matter to it
+ * @value: what they are while it is connected
+ * @reg: that register
+ */
+struct sim_channel {
+	u32 number;
+	u32 parent;
+	u32 addr;
+	u32 mask;
+	u32 value;
+	u32 reg;
+};
+
+/**
  * struct sim_bus - an adapter, its chips, and a four-channel mux at SIM_MUX_ADDR
  * @adapter: the adapter
  * @lock: guards all below, and the slots
  * @slots: the chips
  * @protocol: the most that the adapter can do
  * @mux: the mux's register
+ * @channels: those of a board's own muxes, which take that one's place
+ * @channel_count: how many there are
  * @held: the chips are held in reset, or have no supply
  * @random: for random faults and stalls
  * @khz: the clock, or 0 if transfers take no time
@@ -177,6 +201,8 @@ struct sim_bus {
 	struct list_head slots;
 	enum sim_protocol protocol;
 	u8 mux;
+	struct sim_channel *channels;
+	unsigned int channel_count;
 	bool held;
 	struct rnd_state random;
 	u32 khz;
@@ -184,10 +210,16 @@ struct sim_bus {
 	u32 stall_ms;
 };
 
+int sim_adapter_add(struct sim_bus *bus, struct i2c_adapter *adapter, struct device *parent,
+		    struct device_node *node);
 int sim_bus_add(struct sim_bus *bus, struct device *parent);
 void sim_bus_del(struct sim_bus *bus);
 struct sim_slot *sim_bus_plug(struct sim_bus *bus, const char *model, u16 addr, u8 channel);
+void sim_slot_move(struct sim_slot *slot, u32 number);
 void sim_bus_clear(struct sim_bus *bus);
+
+int sim_wiring_read(struct sim_bus *bus, struct device *dev);
+int sim_wiring_add(struct sim_bus *bus, struct device *dev);
 
 /* These two need the bus's lock. */
 void sim_slot_record(struct sim_slot *slot);

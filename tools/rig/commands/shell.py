@@ -61,20 +61,19 @@ def main() -> None:
     with contextlib.redirect_stdout(sys.stdout if prompt else sys.stderr):
         # The review needs dtc, so it is the first to install something.
         prerequisites.announce(stock.for_users())
-        review = Review(given("CONFIG") or default_config())
-        for line in review.summary():
+        own = board.from_config(Review(given("CONFIG") or default_config()))
+        for line in own.summary:
             say(line)
         rules = given("RULES")
-        guest = board.build(f"shell/{os.getpid()}", review.fitted,
+        guest = board.build(f"shell/{os.getpid()}", own,
                             board.read_rules(rules) if rules else None)
         say("Booting")
 
     try:
         if prompt:
-            entries = board.layout(review.fitted)
             # The panel pushes what was said of the mistakes off the screen.
-            session.run_prompt(guest, Panel(entries),
-                               [*hint(entries), *map(str, review.mistakes)])
+            session.run_prompt(guest, Panel(own.entries),
+                               [*hint(own.entries), *own.remarks])
         elif status := session.run_script(guest, sys.stdin.buffer.read(),
                                           sys.stdout.buffer):
             raise Error(f"the script ended with status {status}")

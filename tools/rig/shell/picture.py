@@ -49,7 +49,8 @@ def draw() -> None:
     output = io.BytesIO()
     script = "\n".join(["set -e", *TYPED, "panel --once"]).encode()
     if review.mistakes or session.run_script(
-            board.build("picture/shell", review.fitted), script, output):
+            board.build("picture/shell", board.from_config(review)), script,
+            output):
         raise Error("the README's panel does not work as it stands")
     panel = Panel(board.layout(review.fitted))
     panel.states = [line.rpartition("  ")[2] if line.startswith(" ") else ""

@@ -6,7 +6,10 @@ KDIR ?= $(KERNEL_SRC)
 KERNEL ?= 6.12
 DURATION ?= 600
 SEED ?= 1
-RIG = PYTHONPATH='$(CURDIR)/tools' python3 -B -X utf8 -m rig
+# It counts only on the command line: other tools put this name in the environment.
+CONTAINER =
+# The system's Python before a virtual environment's, which lacks the system's modules.
+RIG = PYTHONPATH="$$PWD/tools" $(or $(wildcard /usr/bin/python3),python3) -B -X utf8 -m rig
 INSTALLER = DESTDIR='$(DESTDIR)' sh packaging/install.sh
 KBUILD = $(MAKE) -C '$(KDIR)' M='$(CURDIR)'
 # As for the kernel, O= counts only on the command line, and from the kernel's source.
@@ -86,6 +89,7 @@ For developers:
   bench            compare with the in-tree driver
   picture          draw the README's pictures again
   docs             build the manual in build/html
+Not on Debian 12 or 13? Add CONTAINER=podman or CONTAINER=docker to demo, shell or test.
 endef
 
 help:

@@ -15,7 +15,7 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -59,11 +59,9 @@ def commands(heading: str, name: str = "install") -> list[str]:
 
 def kernel_release() -> str:
     """The newest that the suite has."""
-    with tempfile.TemporaryDirectory() as name:
-        apt = debian.private_apt(Path(name), "arm64",
-                                 [(debian.mirror(), SUITE)])
-        text = run("apt-cache", *apt[1:], "depends", "linux-headers-arm64")
-    return str(re.findall(r"Depends: linux-headers-(\S+)", text)[0])
+    with debian.archive(SUITE, "arm64") as archive:
+        headers, = archive.needs("linux-headers-arm64", "linux-headers-")
+    return headers.removeprefix("linux-headers-")
 
 
 def add_kernel(root: Path, release: str) -> None:
@@ -79,25 +77,28 @@ def add_kernel(root: Path, release: str) -> None:
     shutil.rmtree(debs)
 
 
+def bootstrap(suite: str, packages: Iterable[str], archive: Path) -> None:
+    """A small Debian with these packages, in a tar file."""
+    debian.install({"mmdebstrap": "mmdebstrap"})
+    say(f"Setting up Debian {suite} in {archive.parent} (a few minutes)")
+    debian.as_root("mmdebstrap", "--variant=apt",
+                   f"--include={','.join(packages)}",
+                   "--dpkgopt=force-unsafe-io", suite, archive,
+                   f"deb {debian.mirror()} {suite} main")
+
+
 def base() -> Path:
     """The cached system that every sandbox starts from."""
     root = CACHE / f"sandbox-{digest(SUITE, *PACKAGES, *MODULES)}"
     with locked(root):
         if root.exists():
             return root
-        if not debian.release():
-            raise Error("only Debian 12 and 13 can set up the sandbox")
-        debian.install({"mmdebstrap": "mmdebstrap"})
-        say(f"Setting up Debian {SUITE} in {root} (a few minutes)")
         release = kernel_release()
         kbuild = f"linux-kbuild-{release.removesuffix('-arm64')}"
         with staged(root) as partial:
             # By way of an archive, so that the files are the user's.
             archive = partial / "root.tar"
-            debian.as_root("mmdebstrap", "--variant=apt",
-                           f"--include={','.join(PACKAGES)},{kbuild}",
-                           "--dpkgopt=force-unsafe-io", SUITE, str(archive),
-                           f"deb {debian.mirror()} {SUITE} main")
+            bootstrap(SUITE, (*PACKAGES, kbuild), archive)
             run("tar", "--no-same-owner", "--exclude=./dev/*", "-C", partial,
                 "-xf", archive)
             archive.unlink()

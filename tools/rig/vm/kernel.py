@@ -7,15 +7,19 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
 from rig.devicetree.compiler import compile_tree
-from rig.host import (BUILD, CACHE, ENV, JOBS, ROOT, Error, debian, digest,
-                      locked, run, say, staged)
+from rig.host import (BUILD, CACHE, ENV, JOBS, ROOT, UNFIT, Error, debian,
+                      digest, locked, run, say, staged)
 
-SUITES = {"6.1": "bookworm", "6.12": "trixie", "7.3": "trixie-backports"}
+SUITES = {"6.1": "bookworm", "6.12": "trixie"}
+
+# The backports have one series at a time. This one stands for its successors.
+BACKPORTS, NEWEST = "trixie-backports", "7.3"
 
 # Guests spend over half their time in lockdep, and a call is slow in QEMU.
 INLINE_LOCKDEP = "CFLAGS_lockdep.o=-O3 -finline-limit=2000"
@@ -35,6 +39,53 @@ ARM64 = Arch("arm64", "arm64", "aarch64-linux-gnu", "Image",
              "qemu-system-aarch64")
 
 
+def stand_in(names: Iterable[str], prefix: str) -> str | None:
+    """Of the series in some names: NEWEST, or else the last after it."""
+    def numbers(series: str) -> list[int]:
+        return [int(part) for part in series.split(".")]
+
+    offered = [found[1] for name in names
+               if (found := re.fullmatch(rf"{prefix}(\d+\.\d+)", name))
+               and numbers(found[1]) >= numbers(NEWEST)]
+    if NEWEST in offered:
+        return NEWEST
+    return max(offered, key=numbers, default=None)
+
+
+def cached(series: str) -> str:
+    """The series that the cache has for this one, or else itself."""
+    if series != NEWEST or os.environ.get("KSRC"):
+        return series
+    return stand_in((tree.name for tree in CACHE.glob("linux-*")),
+                    "linux-") or series
+
+
+def backported() -> str:
+    with debian.archive(BACKPORTS, "armhf") as archive:
+        series = stand_in(archive.names("linux-source-"), "linux-source-")
+    if not series:
+        raise Error(f"{BACKPORTS} has no Linux {NEWEST} or later: give a "
+                    "source tree in KSRC")
+    return series
+
+
+def download(series: str) -> None:
+    if not debian.release():
+        raise debian.not_debian(f"KSRC=/path/to/linux: a clean Linux {series} "
+                                "source tree")
+    if series == NEWEST:
+        series = backported()
+    tree = CACHE / f"linux-{series}"
+    deb = debian.unpack(SUITES.get(series, BACKPORTS), "armhf",
+                        f"linux-source-{series}")
+    say(f"Unpacking Linux {series} into {tree}")
+    with staged(tree) as partial:
+        run("tar", "-Ixz -T0", "--strip-components=1", "-C", partial,
+            "--no-same-owner", "-xf",
+            deb / f"usr/src/linux-source-{series}.tar.xz")
+    shutil.rmtree(deb)
+
+
 def source(series: str) -> Path:
     """Debian's source tree of a series, or the user's own in KSRC."""
     if own := os.environ.get("KSRC"):
@@ -42,21 +93,10 @@ def source(series: str) -> Path:
         if not (tree / "scripts/kconfig").is_dir():
             raise Error(f"KSRC={own} is not a Linux source tree")
         return tree
-    tree = CACHE / f"linux-{series}"
-    with locked(tree):
-        if not tree.exists():
-            if not debian.release():
-                raise Error(f"please give a Linux {series} source tree: "
-                            "make KSRC=/path/to/linux ...")
-            deb = debian.unpack(SUITES[series], "armhf",
-                                f"linux-source-{series}")
-            say(f"Unpacking Linux {series} into {tree}")
-            with staged(tree) as partial:
-                run("tar", "-Ixz -T0", "--strip-components=1", "-C", partial,
-                    "--no-same-owner", "-xf",
-                    deb / f"usr/src/linux-source-{series}.tar.xz")
-            shutil.rmtree(deb)
-    return tree
+    with locked(CACHE / f"linux-{series}"):
+        if not (CACHE / f"linux-{cached(series)}").exists():
+            download(series)
+    return CACHE / f"linux-{cached(series)}"
 
 
 def version(tree: Path) -> str:
@@ -65,8 +105,8 @@ def version(tree: Path) -> str:
 
 
 def check_paths() -> None:
-    for name, path in ("PCA95XX_BUILD", BUILD), ("PCA95XX_CACHE", CACHE):
-        if found := re.search(r"[\s:%]", str(path)):
+    for name, path in ("PCA95XX_CACHE", CACHE), ("PCA95XX_BUILD", BUILD):
+        if found := UNFIT.search(str(path)):
             what = "a space" if found[0].isspace() else found[0]
             raise Error(f'"{path}" has {what} in its path, which the '
                         "kernel's build system cannot take: give another "
@@ -112,17 +152,21 @@ class Kernel:
     """key is what KERNEL= and the tests' markers call it."""
 
     key: str
-    series: str
+    wanted: str
     arch: Arch
     configs: tuple[str, ...]
     boot_args: ClassVar[tuple[str, ...]] = ()
 
     @property
+    def series(self) -> str:
+        return cached(self.wanted)
+
+    @property
     def name(self) -> str:
-        """The key, with the version that KSRC really holds."""
-        if not os.environ.get("KSRC"):
-            return self.key
-        return self.key.replace(self.series, version(source(self.series)))
+        """The key, with the version that its source really has."""
+        own = os.environ.get("KSRC")
+        return self.key.replace(
+            self.wanted, version(source(self.wanted)) if own else self.series)
 
     @property
     def out(self) -> Path:
@@ -184,6 +228,9 @@ class Kernel:
         compiler = f"{self.arch.triplet}-gcc"
         debian.install(self.tools)
         tree = source(self.series)
+        if self.series != self.wanted:
+            say(f"Linux {self.series} stands in for {self.wanted}, which has "
+                "left Debian's backports.")
         configs = [ROOT / f"tools/configs/{name}.config"
                    for name in self.configs]
         key = digest(run(compiler, "--version"), INLINE_LOCKDEP, *targets,
@@ -214,8 +261,12 @@ class Kernel:
                 f"CCACHE_DIR={CACHE}/ccache", "CCACHE_MAXSIZE=500M",
                 f"CCACHE_BASEDIR={BUILD}", "CCACHE_NOHASHDIR=1"]
 
-    def modules(self, *args: str, flavour: str = "test") -> Path:
-        """Build the driver and kunit/ away from the sources, with W=1."""
+    def modules(self, *args: str, flavour: str = "test",
+                news: str = "") -> Path:
+        """
+        Build the driver and kunit/ away from the sources, with W=1. news is
+        said if there is something to build.
+        """
         folder = BUILD / self.name / flavour
         with locked(folder):
             links = {folder / file.relative_to(ROOT): file for pattern in (
@@ -229,6 +280,8 @@ class Kernel:
             stamp = folder / "built"
             if stamp.exists() and stamp.read_text() == key:
                 return folder
+            if news:
+                say(news)
             stamp.unlink(missing_ok=True)
             for link in list(folder.rglob("*")):
                 if link.is_symlink():
@@ -246,7 +299,7 @@ class Kernel:
 KERNELS = {kernel.key: kernel for kernel in (
     Kernel("6.12", "6.12", ARM, ("common", "arm", "bmc", "udev", "shell")),
     Kernel("6.1", "6.1", ARM, ("common", "arm")),
-    Kernel("7.3", "7.3", ARM, ("common", "arm")),
+    Kernel(NEWEST, NEWEST, ARM, ("common", "arm")),
     Kernel("6.12-arm64", "6.12", ARM64, ("common", "arm64")),
     Kernel("6.12-kasan", "6.12", ARM, ("common", "arm", "sanitize")),
 )}

@@ -6,7 +6,7 @@ import os
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
-from rig.host import BUILD, CACHE, Error, debian, say
+from rig.host import BUILD, CACHE, debian, say
 from rig.vm import rootfs
 from rig.vm.guest import Guest
 from rig.vm.kernel import Kernel, check_paths
@@ -39,13 +39,17 @@ def lacking(kernel: Kernel) -> list[str]:
     return items
 
 
-def steps(kernel: Kernel) -> list[str]:
+def to_install(kernel: Kernel) -> tuple[list[str], list[str]]:
+    """The packages of the host's release, and those of its backports."""
+    packages = debian.missing(kernel.tools)
+    qemu = [] if debian.has_qemu() else ["qemu-system-arm"]
+    if debian.release() == "bookworm":
+        return packages, qemu
+    return packages + qemu, []
+
+
+def other_steps(kernel: Kernel) -> list[str]:
     items = []
-    if packages := debian.missing(kernel.tools):
-        items.append(f"install with apt, as root: {' '.join(packages)}")
-    if not debian.has_qemu():
-        items.append("install with apt, as root: qemu-system-arm" + (
-            ", from bookworm-backports" * (debian.release() == "bookworm")))
     stock = isinstance(kernel, StockKernel)
     if not stock and not has_source(kernel):
         items.append(f"download Debian's linux-source-{kernel.series}, and "
@@ -70,15 +74,24 @@ def steps(kernel: Kernel) -> list[str]:
 def announce(kernel: Kernel) -> None:
     check_paths()
     if not debian.release() and (items := lacking(kernel)):
-        raise Error("this is not Debian 12 or 13, so please supply:\n"
-                    + bullets(items))
+        raise debian.not_debian(*items)
     if os.environ.get("ROOTFS"):
         # Refuse a wrong folder now, and not after the kernel's build.
         rootfs.userland(kernel.userland)
-    if items := steps(kernel):
-        say(f"This will:\n{bullets(items)}\nThe cache is {CACHE}, and all "
-            f"else goes to {BUILD}.\nIf you interrupt it, the next run goes "
-            "on from there.\n")
+    packages, backports = to_install(kernel)
+    items = [f"install with apt, as root{origin}: {' '.join(names)}"
+             for origin, names in (("", packages),
+                                   (", from the backports", backports))
+             if names] + other_steps(kernel)
+    if not items:
+        return
+    say(f"This will:\n{bullets(items)}\nThe cache is {CACHE}, and all "
+        f"else goes to {BUILD}.\nIf you interrupt it, the next run goes "
+        "on from there.\n")
+    if packages or backports:
+        # Install nothing on a host that cannot download the rest.
+        debian.mirror()
+        debian.need_root_for(packages, backports)
 
 
 def fetch(kernel: Kernel) -> None:
@@ -100,8 +113,7 @@ def user_guest(name: str) -> Guest:
     """A board with the driver and the simulator, which need no KUnit."""
     kernel = for_users()
     fetch(kernel)
-    say("Building the driver")
     modules = kernel.modules("PCA95XX_TESTS=m", "kunit/pca95xx-sim.ko",
                              "drivers/leds/pca95xx/leds-pca95xx.ko",
-                             flavour="user")
+                             flavour="user", news="Building the driver")
     return Guest(kernel, modules, BUILD / name)

@@ -14,7 +14,8 @@ SERIES = {"bookworm": "6.1", "trixie": "6.12"}
 
 # With all of the kernel's thousands, each boot would take a long time.
 MODULES = ("ledtrig-*", "led-class-multicolor", "gpio_keys", "evdev", "dummy",
-           "i2c-bcm2835", "i2c-dev")
+           "i2c-bcm2835", "i2c-dev", "i2c-mux", "i2c-mux-pca954x", "leds-gpio",
+           "gpio_keys_polled", "led_bl")
 
 # Debian builds its trees without the labels that overlays need. Bluetooth
 # would take the console's /dev/ttyAMA0.
@@ -38,8 +39,8 @@ class StockKernel(Kernel):
 
     @property
     def userland(self) -> Arch:
-        """As on 32-bit Raspberry Pi OS. So one ROOTFS suits either kernel."""
-        return ARM
+        """A ROOTFS is 32-bit, so that one suits either kernel."""
+        return ARM if os.environ.get("ROOTFS") else ARM64
 
     @property
     def out(self) -> Path:
@@ -56,7 +57,8 @@ class StockKernel(Kernel):
     @property
     def tools(self) -> dict[str, str]:
         return self.compiler | {"make": "make", "cpp": "cpp", "kmod": "depmod",
-                                "device-tree-compiler": "fdtoverlay"}
+                                "device-tree-compiler": "fdtoverlay",
+                                "python3-libfdt": "python3"}
 
     def make(self, *args: str) -> list[str]:
         """Debug information would take time, and BTF another package."""
@@ -76,7 +78,7 @@ class StockKernel(Kernel):
 
     def download(self, folder: Path) -> None:
         """The kernel and its headers, and the host's kind of their tools."""
-        host = run("dpkg", "--print-architecture").strip()
+        host = debian.architecture()
         with debian.archive(debian.release() or "",
                             self.arch.debian, host) as archive:
             headers, = archive.needs("linux-headers-arm64", "linux-headers-")

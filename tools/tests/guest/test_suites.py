@@ -35,6 +35,12 @@ CHECK = mark.files({
 # The kernel gives that warning for any label in an overlay.
 CHECKS = [mark.extra, mark.kernels(*ARM32), mark.enough("6.12"), CHECK,
           mark.dash, mark.known("WARNING: memory leak will occur if overlay")]
+# Selecting a power supply's trigger trips lockdep on 7.3, with any LED driver.
+# And a regulator warns if it goes while an unbound chip keeps it on.
+SUPPLIES = [mark.known(
+    r"WARNING: possible (?:recursive locking|circular locking dependency) "
+    r"detected(?=(?:[^\n]*\n){1,8}[^\n]*extensions_sem)",
+    r"WARNING: [^\n]* regulator_unregister\+")]
 
 # pytest.ini explains the markers. A suite that needs none needs no entry.
 MARKERS = {
@@ -72,15 +78,13 @@ MARKERS = {
     "openbmc": [mark.enough(*ARM32)],
     "parts": [mark.enough(*ARM32)],
     "power-loss": [mark.enough(*ARM32)],
-    # Selecting such a trigger trips lockdep on 7.3, with any LED driver.
-    "power-supply": [mark.known(
-        r"WARNING: possible (?:recursive locking|circular locking dependency) "
-        r"detected(?=(?:[^\n]*\n){1,8}[^\n]*extensions_sem)")],
+    "power-supply": SUPPLIES,
     "properties": [EACH_RELEASE],
     "rgb": [mark.kernels(*ARM32)],
     "rgb-absent": [mark.kernels("6.12-arm64")],
     "tree": [EACH_RELEASE],
     "triggers": [EACH_RELEASE],
+    "vdd": SUPPLIES,
     "view": [mark.kernels("6.12", "7.3")],
     "wiring": [mark.kernels(*ARM32), mark.enough("6.1", "7.3")],
 }

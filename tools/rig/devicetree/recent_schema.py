@@ -9,7 +9,7 @@ one is unpacked, with the Python and the C library that it was made for.
 import shlex
 from pathlib import Path
 
-from rig.host import debian, run
+from rig.host import debian
 
 PYTHON = ("python3.13-minimal", "libpython3.13-minimal",
           "libpython3.13-stdlib", "libc6", "libgcc-s1", "zlib1g", "libexpat1",
@@ -21,7 +21,7 @@ PYTHON = ("python3.13-minimal", "libpython3.13-minimal",
 
 def write_commands(folder: Path) -> None:
     """Put dt-validate, its kin and their python3 into a folder."""
-    arch = run("dpkg", "--print-architecture").strip()
+    arch = debian.architecture()
     python = debian.unpack("trixie", arch, *PYTHON) / "usr"
     schema = debian.unpack("trixie-backports", arch, "dt-schema") / "usr"
     loader = next(python.glob("lib/*/ld-linux*"))

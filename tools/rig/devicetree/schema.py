@@ -5,15 +5,13 @@ import re
 import shutil
 from pathlib import Path
 
-from rig.devicetree import blobs, compiler, pi_overlays
+from rig.devicetree import binding, blobs, compiler, pi_overlays
+from rig.devicetree.binding import BINDING, BINDINGS
 from rig.host import BUILD, ROOT, Error, debian, fresh, run
 from rig.host.debian import tool
 from rig.vm.kernel import DEFAULT, source
 
-BINDINGS = "Documentation/devicetree/bindings"
-BINDING = "leds/nxp,pca95xx.yaml"
-REFERENCED = ("leds/common.yaml", "leds/leds-class-multicolor.yaml",
-              "input/gpio-keys.yaml", "input/input.yaml")
+REFERENCED = *binding.REFERENCED, "input/gpio-keys.yaml", "input/input.yaml"
 
 
 def pin(body: str = "", number: int = 0) -> str:

@@ -1,15 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A guest with a simulated chip for each overlay."""
+"""A guest with a simulated chip for each in a config.txt or in a tree."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from rig.devicetree import pi_overlays
+from rig.devicetree import binding, blobs, pi_overlays
 from rig.host import ROOT, Error, run
-from rig.shell import printable
+from rig.shell import buses, printable, tree
+from rig.shell.buses import Bus
 from rig.shell.chips import Chip, Use
+from rig.shell.graft import Graft
 from rig.shell.mistakes import Fitted, Review
+from rig.shell.nodes import Device, Parts
 from rig.vm import prerequisites, udev
 from rig.vm.guest import Guest
 
@@ -40,7 +43,7 @@ class Entry:
 class Board:
     """
     summary is what to say before the boot, with the remarks. overlays writes
-    them to a folder. modules are those that the chips' neighbours need.
+    them to a folder. modules are the drivers to load, in that order.
     """
 
     entries: list[Entry]
@@ -50,21 +53,28 @@ class Board:
     modules: list[str]
 
 
-def entries(chip: Chip) -> Iterator[Entry]:
-    address = f"{chip.address:x}"
-    fitted = chip.address in chip.addresses
+def entries(chip: Chip | Device, bus: Bus, fitted: bool = True,
+            backlights: Iterable[Use] = ()) -> Iterator[Entry]:
+    address = f"{bus.number}-" * (bus.number != 1) + f"{chip.address:x}"
+
+    def entry(use: Use, word: str) -> Entry:
+        by_number = f"{chip.name}-{word}{min(use.pins)}"
+        return Entry(address, use.kind, ",".join(
+            "!" * (each in use.inverted) + str(each) for each in use.pins),
+            by_number, printable(use.name) or by_number)
+
     yield Entry(address, "chip", "fitted" if fitted else "absent",
                 chip.name, chip.name)
     for pin in range(chip.pins * fitted):
         use = chip.use_of(pin) or Use("line", [pin])
-        if pin == use.pins[0]:
-            yield Entry(address, use.kind, ",".join(
-                "!" * (each in use.inverted) + str(each) for each in use.pins),
-                f"{chip.name}-pin{pin}", printable(chip.name_of(use)))
+        if pin == min(use.pins):
+            yield entry(use, "pin")
+    yield from (entry(use, "backlight") for use in backlights)
 
 
 def layout(fitted: list[Fitted]) -> list[Entry]:
-    return [entry for each in fitted for entry in entries(each.chip)]
+    return [entry for each in fitted for entry in entries(
+        each.chip, buses.Pi().find(""), each.chip.address in each.chip.addresses)]
 
 
 def from_config(review: Review) -> Board:
@@ -73,7 +83,35 @@ def from_config(review: Review) -> Board:
 
     return Board(layout(review.fitted), review.summary(),
                  [str(each) for each in review.mistakes], overlays,
-                 ["gpio_keys"])
+                 ["leds-pca95xx", "gpio_keys"])
+
+
+def count(number: int, one: str, many: str) -> str:
+    return f"{number} {one if number == 1 else many}"
+
+
+def from_tree(file: Path) -> Board:
+    parts = Parts(tree.load(file))
+    if not parts.devices:
+        raise Error(printable(" ".join([
+            f"{file} has no enabled PCA9530 to PCA9533 or PCA9550 to PCA9553 "
+            "on an I2C bus.", *parts.remarks[:1]])))
+    used = {device.bus for device in parts.devices}
+    graft = Graft(parts.tree, parts.every.values(), used)
+    for device in parts.devices:
+        graft.add_chip(device.bus, device.node)
+    for node, module in parts.consumers:
+        graft.add_consumer(node, module)
+    remarks = [printable(f"{file.name}: {each}") for each in (
+        *binding.mistakes(parts.tree, parts.nodes), *parts.remarks)]
+    summary = printable(
+        f"{file.name}: {count(len(parts.devices), 'chip', 'chips')} on "
+        f"{count(len(used), 'bus', 'buses')}, and "
+        + count(len(parts.consumers), "node that uses", "nodes that use")
+        + " the pins. The rest of the board is left out.")
+    return Board([entry for each in parts.devices for entry in entries(
+        each, each.bus, backlights=each.backlights)], [summary, *remarks],
+        remarks, lambda folder: [graft.write(folder)], graft.modules)
 
 
 def read_rules(file: Path) -> str:
@@ -91,7 +129,8 @@ def build(name: str, board: Board, rules: str | None = None) -> Guest:
     guest.overlays = [header, *board.overlays(guest.folder)]
     guest.files = {HOME: ROOT / "tools/guest/shell",
                    "etc/panel": "".join(map(str, board.entries)),
-                   "etc/panel-modules": " ".join(board.modules),
+                   "etc/panel-modules": "".join(
+                       f"{each}\n" for each in dict.fromkeys(board.modules)),
                    "usr/sbin/pca95xx-check": ROOT / "tools/pca95xx-check",
                    "usr/share/pca95xx-check": ROOT / "tools/pca95xx-check.d"}
     if rules is not None:

@@ -24,9 +24,11 @@ PI_BUSES = {0: "/soc/i2c@7e205000", 1: HEADER, 2: "/soc/i2c@7e805000",
             3: "/soc/i2c@7e205600", 4: "/soc/i2c@7e205800",
             5: "/soc/i2c@7e205a00", 6: "/soc/i2c@7e205c00",
             10: "/soc/i2c0mux/i2c@1"}
+PI5_BUS = re.compile(r"^/axi/pcie@\w+/rp1/i2c@(7[048c]000|8[048]000)")
 PI_NAMES = {f"i2c{number}": path for number, path in PI_BUSES.items()} | {
     "i2c": HEADER, "i2c_arm": HEADER, "i2c_vc": PI_BUSES[0],
-    "i2c_csi_dsi": PI_BUSES[10], "i2c_csi_dsi0": PI_BUSES[0]}
+    "i2c_csi_dsi": PI_BUSES[10], "i2c_csi_dsi0": PI_BUSES[0],
+    "i2c_gpio": "/i2c@0"}
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,13 @@ class Bus:
     channel: int = 0
 
     @property
+    def way(self) -> list["Bus"]:
+        """From the controller's bus to this one."""
+        return [*self.mux.bus.way, self] if self.mux else [self]
+
+    @property
     def root(self) -> "Bus":
-        return self.mux.bus.root if self.mux else self
+        return self.way[0]
 
 
 def strings(node: Node, name: str) -> list[str]:
@@ -120,6 +127,7 @@ def scan(root: Node) -> dict[str, Bus]:
              if re.fullmatch(r"i2c\d+", name)}
     free = itertools.count(max(fixed.values(), default=-1) + 1)
     found: dict[str, Bus] = {}
+    barred = {"/"}
 
     def add(path: str, node: Node, mux: Mux | None, channel: int) -> None:
         bus = found[path] = Bus(
@@ -131,7 +139,10 @@ def scan(root: Node) -> dict[str, Bus]:
                 add(at, each, below, index)
 
     for path, node in walk(root):
-        if path not in found and not mux_of(node) and (
+        if mux_of(node):
+            barred |= {path, *(f"{path}/{each.name}"
+                               for each in node.children)}
+        if path not in found and path not in barred and (
                 path in fixed or re.fullmatch(r"i2c(@.*)?", node.name) or any(
                     part_of(each) or mux_of(each) for each in enabled(node))):
             add(path, node, None, 0)
@@ -139,19 +150,30 @@ def scan(root: Node) -> dict[str, Bus]:
 
 
 def pi_tree() -> Node:
-    """The buses of all models, with Raspberry Pi OS's names for them."""
+    """The buses of all models, with Raspberry Pi OS's numbers."""
     root = Node("")
-    for name, path in PI_NAMES.items():
+    for bus, path in PI_BUSES.items():
         ensure(root, path)
-        root.ensure("aliases").props[name] = blobs.string(path)
+        root.ensure("aliases").props[f"i2c{bus}"] = blobs.string(path)
     return root
 
 
 def resolve(root: Node, path: str) -> str:
-    """A path may begin with an alias."""
+    """
+    A path on any model of Pi, as one of pi_tree(). It may begin with an alias,
+    and leave out unit addresses.
+    """
     first, slash, rest = path.partition("/")
-    return ((text(root.ensure("aliases"), first) or first) + slash
-            + rest).rstrip("/")
+    path = PI_NAMES.get(first, first) + slash + rest
+    path = re.sub("^/soc/i2c0mux/i2c@0", PI_BUSES[0], path)
+    path = PI5_BUS.sub(
+        lambda found: PI_BUSES[(int(found[1], 16) - 0x70000) // 0x4000], path)
+    whole = ""
+    for name in filter(None, path.split("/")):
+        root = next((each for each in root.children if name in (
+            each.name, each.name.partition("@")[0])), Node(name))
+        whole += f"/{root.name}"
+    return whole
 
 
 class Pi:
@@ -175,18 +197,17 @@ class Pi:
 
     def add_gpio(self, given: dict[str, str]) -> None:
         bus = pi_overlays.number(given.get("bus", "0"))
-        path = blobs.string("/" + self.tree.ensure(f"i2c@{bus:x}").name)
-        self.aliases["i2c_gpio"] = path
         if "bus" in given:
-            self.take(bus, path)
+            self.take(bus, f"/i2c@{bus:x}")
+        self.tree.ensure(f"i2c@{bus:x}")
 
-    def take(self, bus: int, path: bytes) -> None:
+    def take(self, bus: int, path: str) -> None:
         """The number of a controller that is off is free for another bus."""
         if bus == 1:
             raise Error("that is the header's")
         if old := self.aliases.get(f"i2c{bus}"):
             ensure(self.tree, blobs.text(old)).props["status"] = b"disabled\0"
-        self.aliases[f"i2c{bus}"] = path
+        self.aliases[f"i2c{bus}"] = blobs.string(path)
 
     def add_mux(self, given: dict[str, str], bus: str) -> None:
         address = pi_overlays.number(given.get("addr", "0x70"))
@@ -199,14 +220,12 @@ class Pi:
                 mux.props["i2c-mux-idle-disconnect"] = b""
             for index, (at, _) in enumerate(channels(path, mux)):
                 if "base" in given:
-                    self.take(pi_overlays.number(given["base"]) + index,
-                              blobs.string(at))
+                    self.take(pi_overlays.number(given["base"]) + index, at)
 
     def path(self, parameter: str) -> str:
         name, _, value = parameter.partition("=")
-        path = resolve(self.tree, value if name == "i2c-path" else
-                       name or "i2c1")
-        return re.sub("^/soc/i2c0mux/i2c@0", PI_BUSES[0], path)
+        return resolve(self.tree, value.replace(r"\054", ",")
+                       if name == "i2c-path" else name or "i2c1")
 
     def find(self, parameter: str) -> Bus:
         """The bus that a parameter of an overlay chooses."""

@@ -17,6 +17,8 @@ from rig.vm.kernel import DEFAULT, SUITES, source
 BINDINGS = "Documentation/devicetree/bindings"
 BINDING = "leds/nxp,pca95xx.yaml"
 REFERENCED = "leds/common.yaml", "leds/leds-class-multicolor.yaml"
+TEXTS = ("label", "function", "default-state", "linux,default-trigger",
+         "gpio-line-names", "line-name")
 
 
 def referenced() -> Path:
@@ -64,6 +66,15 @@ def processed(folder: Path) -> Path:
     return kept / "schema.json"
 
 
+def in_ascii(node: Node) -> Node:
+    """dt-validate gives up at any other text, which Linux takes."""
+    return Node(node.name, {
+        name: re.sub(rb"[^\0 -~]", b"?", value)
+        if name in TEXTS and value.endswith(b"\0") else value
+        for name, value in node.props.items()
+    }, [in_ascii(child) for child in node.children])
+
+
 def extract(root: Node, chips: list[Node]) -> Node:
     """
     dt-validate names a node without its path, so each chip gets a name of its
@@ -77,7 +88,7 @@ def extract(root: Node, chips: list[Node]) -> Node:
         if "phandle" in node.props and id(node) not in inside]
     return Node("", {}, [*providers, Node("i2c", {
         "#address-cells": blobs.cells(1), "#size-cells": blobs.cells(0)
-    }, [Node(f"chip-{index}", chip.props, chip.children)
+    }, [in_ascii(Node(f"chip-{index}", chip.props, chip.children))
         for index, chip in enumerate(chips)])])
 
 
@@ -103,5 +114,7 @@ def mistakes(root: Node, chips: dict[str, Node]) -> list[str]:
                 node, path = child, f"{path}/{child.name}"
                 words = words.partition(":")[2].lstrip()
             line = f"{path}: {words}"
-        found.append(line)
+        found.append(re.sub(
+            "do(es)? not match any of the regexes.*",
+            "cannot be the name of a property or a node here", line))
     return list(dict.fromkeys(found))

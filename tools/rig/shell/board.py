@@ -74,7 +74,8 @@ def entries(chip: Chip | Device, bus: Bus, fitted: bool = True,
 
 def layout(fitted: list[Fitted]) -> list[Entry]:
     return [entry for each in fitted for entry in entries(
-        each.chip, buses.Pi().find(""), each.chip.address in each.chip.addresses)]
+        each.chip, buses.Pi().find(""),
+        each.chip.address in each.chip.addresses)]
 
 
 def from_config(review: Review) -> Board:

@@ -43,6 +43,16 @@ def is_inverted(*nodes: Node) -> bool:
                  if node.props.keys() & {"active-low", "active-high"}), False)
 
 
+def is_skipped(node: Node) -> bool:
+    """By the driver, for a value that it cannot make sense of."""
+    return (any(len(node.props.get(name, bytes(4))) != 4
+                for name in ("reg", "type", "color", "max-brightness"))
+            or number(node, "color") >= len(COLORS)
+            or not number(node, "max-brightness", 1)
+            or text(node, "default-state") not in ("", "on", "off", "keep")
+            or any(map(is_skipped, enabled(node))))
+
+
 @dataclass
 class Device:
     """
@@ -88,7 +98,7 @@ class Device:
         exact = self.dimmer or "nxp,exact-labels" in self.node.props
         if older and "label" not in node.props:
             use.name = node.name.partition("@")[0]
-        elif node.props.get("label") != blobs.string(""):
+        elif "label" not in node.props or text(node, "label"):
             use.name = led_name(node, "" if exact else "pca955x:")
         return use
 
@@ -104,8 +114,9 @@ class Device:
             use = (self.read_led(node, pin, older) if kind == LED else
                    Use("line", [pin],
                        "" if kind == UNUSED else text(node, "label")))
-            if use.pins and all(pin in range(self.pins)
-                                and not self.use_of(pin) for pin in use.pins):
+            if use.pins and not is_skipped(node) and all(
+                    pin in range(self.pins) and not self.use_of(pin)
+                    for pin in use.pins):
                 self.uses[min(use.pins)] = use
                 if kind == LED and "phandle" in node.props:
                     self.leds[number(node, "phandle")] = use

@@ -8,7 +8,6 @@
 
 #include "board.h"
 #include "report.h"
-#include "timing.h"
 
 static unsigned long led_pins;
 

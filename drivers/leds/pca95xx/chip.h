@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The parts, and what their registers mean. */
+/* The parts, and what their registers mean in levels and milliseconds. */
 #ifndef PCA95XX_CHIP_H
 #define PCA95XX_CHIP_H
 
 #include <linux/bits.h>
 #include <linux/math.h>
+#include <linux/minmax.h>
 #include <linux/types.h>
 
 #define PCA95XX_MAX_PINS	16
@@ -106,5 +107,42 @@ u32 pca95xx_pin_wave(const struct pca95xx_part *part, const struct pca95xx_image
 void pca95xx_tune(const struct pca95xx_part *part, struct pca95xx_image *image,
 		  unsigned int gen, u32 wave);
 bool pca95xx_is_other_family(const struct pca95xx_part *part, const struct pca95xx_image *image);
+
+#define PCA95XX_FULL		255
+
+/* The shortest emulated time: at most 50 writes a second for one timing. */
+#define PCA95XX_FLOOR_MS	20
+
+/**
+ * struct pca95xx_timing - a blink, or all zeroes for a steady light
+ * @on_ms: the lit time
+ * @off_ms: the dark time
+ * @wave: a generator setting that is near enough, and whose times then count; or 0
+ */
+struct pca95xx_timing {
+	u32 on_ms;
+	u32 off_ms;
+	u32 wave;
+};
+
+static inline unsigned int pca95xx_level_to_duty(unsigned int level)
+{
+	return level == PCA95XX_FULL ? PCA95XX_ON : level;
+}
+
+static inline unsigned int pca95xx_duty_to_level(unsigned int duty)
+{
+	return duty == PCA95XX_ON ? PCA95XX_FULL : min(duty, PCA95XX_FULL - 1U);
+}
+
+static inline bool pca95xx_is_dim(u32 wave)
+{
+	return wave > PCA95XX_OFF && wave < PCA95XX_ON;
+}
+
+/* @base_ns is the generators' period at prescaler 0. */
+void pca95xx_wave_ns(u32 base_ns, u32 wave, u64 *on_ns, u64 *off_ns);
+struct pca95xx_timing pca95xx_wave_timing(u32 base_ns, u32 wave);
+struct pca95xx_timing pca95xx_fit_timing(u32 base_ns, u32 on_ms, u32 off_ms);
 
 #endif

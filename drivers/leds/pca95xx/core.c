@@ -107,7 +107,7 @@ static void pca95xx_shutdown(struct i2c_client *client)
 {
 	struct pca95xx *chip = i2c_get_clientdata(client);
 
-	pca95xx_engine_stop(chip->engine, chip->retain_shutdown);
+	pca95xx_engine_stop(chip->engine, chip->retain_shutdown, chip->retain_shutdown & chip->kept);
 }
 
 /* The LEDs are unregistered after this, so their triggers' parting 0 reaches no pin. */
@@ -125,7 +125,7 @@ static int pca95xx_suspend(struct device *dev)
 {
 	struct pca95xx *chip = dev_get_drvdata(dev);
 
-	pca95xx_engine_stop(chip->engine, chip->retain_suspended);
+	pca95xx_engine_stop(chip->engine, chip->retain_suspended, 0);
 
 	return 0;
 }

@@ -13,7 +13,6 @@
 #include <linux/timekeeping.h>
 
 #include "pca95xx.h"
-#include "regs.h"
 
 #define PCA95XX_TEXT_SIZE	48
 #define PCA95XX_AWKWARD		" \\%*?["
@@ -127,15 +126,13 @@ static void pca95xx_show_text(struct seq_file *s, const char *text, const char *
 	seq_escape_str(s, text, ESCAPE_OCTAL | ESCAPE_NP | ESCAPE_APPEND, also);
 }
 
-/* The LEDs whose lowest pin is in @firsts, from the oldest level to the newest. */
-static void pca95xx_list_leds(struct seq_file *s, const struct pca95xx_wishes *wishes,
-			      unsigned long firsts)
+static void pca95xx_list_leds(struct seq_file *s, const struct pca95xx_wishes *wishes)
 {
-	for (unsigned int age = 0; age < wishes->part->pins; age++) {
-		unsigned int pin = wishes->by_age[age], pins = wishes->channels[pin];
+	for (unsigned int pin = 0; pin < wishes->part->pins; pin++) {
+		unsigned int pins = wishes->channels[pin];
 		const struct pca95xx_timing *blink = &wishes->pin[pin].blink;
 
-		if (!(firsts & wishes->leds & BIT(pin)) || pin != __ffs(pins))
+		if (!(wishes->leds & BIT(pin)) || pin != __ffs(pins))
 			continue;
 
 		seq_printf(s, "led %u %u %u", pins, blink->on_ms, blink->off_ms);
@@ -162,14 +159,13 @@ static void pca95xx_list_report(struct device *dev, void *text, void *s)
  * led PINS ASKED-ON-MS ASKED-OFF-MS NAME [DEFAULT-TRIGGER]
  * report TEXT			newest first
  *
- * A slow pin has a blink that would start again if it were asked for again. The
- * LEDs share the generators as now if they are asked for in the order listed.
+ * A slow pin has a blink that would start again if it were asked for again.
  */
 static int pca95xx_raw_show(struct seq_file *s, void *unused)
 {
 	struct pca95xx *chip = s->private;
 	const struct pca95xx_part *part = chip->part;
-	unsigned long dimmed = 0, slow = 0;
+	unsigned long dimmed = 0, borrowers = 0, slow = 0;
 	u8 dump[PCA95XX_DUMP_SIZE];
 	struct pca95xx_view view;
 	int count;
@@ -179,7 +175,7 @@ static int pca95xx_raw_show(struct seq_file *s, void *unused)
 
 	seq_printf(s, "version 2\nchip %s %u %s %u %u %u %u %d\n", part->name, part->pins,
 		   part->dimmer ? "dimmer" : "blinker", part->clock_hz, chip->base_ns, view.errors,
-		   view.repairs, view.suspect);
+		   view.repairs, view.wrong_family);
 	if (count > 0 && !view.stale)
 		seq_printf(s, "registers %*ph\n", count, dump);
 	for (unsigned int gen = 0; gen < PCA95XX_GENS; gen++)
@@ -189,16 +185,16 @@ static int pca95xx_raw_show(struct seq_file *s, void *unused)
 	for (unsigned int pin = 0; pin < part->pins; pin++) {
 		const struct pca95xx_wish *wish = &view.wishes.pin[pin];
 
-		if (pca95xx_is_dim(view.given[pin]) || view.moving & BIT(pin))
+		if (pca95xx_is_dim(view.given[pin]))
 			dimmed |= view.wishes.channels[pin];
+		__assign_bit(pin, &borrowers,
+			     view.given[pin] != pca95xx_night_scale(&view.wishes, pin, wish->duty));
 		__assign_bit(pin, &slow, wish->epoch && !wish->blink.wave);
 	}
 	seq_printf(s, "pins %lu %lu %lu %lu %lu\n", view.wishes.leds, view.wishes.inverted,
-		   dimmed, view.borrowers, slow & ~pca95xx_in_step(&view.wishes));
+		   dimmed, borrowers, slow & ~pca95xx_in_step(&view.wishes));
 
-	pca95xx_list_leds(s, &view.wishes, ~view.borrowers);
-	pca95xx_list_leds(s, &view.wishes, view.borrowers & view.holders);
-	pca95xx_list_leds(s, &view.wishes, view.borrowers & ~view.holders);
+	pca95xx_list_leds(s, &view.wishes);
 	pca95xx_for_each_report(chip->dev, pca95xx_list_report, s);
 
 	return 0;
@@ -227,7 +223,7 @@ static int pca95xx_samples_show(struct seq_file *s, void *unused)
 	u64 from = 0, until = 0, end;
 	unsigned int count = 0;
 
-	pca95xx_engine_flush(chip->engine);
+	pca95xx_engine_flush(chip->engine, ULONG_MAX);
 	end = pca95xx_now_us() + PCA95XX_WINDOW_US;
 
 	for (u32 i = 0; until < end; i++) {

@@ -12,7 +12,7 @@
 #include <linux/time64.h>
 
 #include "compat.h"
-#include "emulate.h"
+#include "wish.h"
 
 #define PCA95XX_GRID_MAX_NS	(2ULL * NSEC_PER_SEC)
 

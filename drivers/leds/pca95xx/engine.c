@@ -1,46 +1,72 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The worker that keeps one chip true to its LEDs' requests, from probe to removal. */
+/* The ways into one chip's engine: requests and their worker, lines, and looking on. */
 
 #include <linux/delay.h>
-#include <linux/devm-helpers.h>
 
 #include "sync.h"
 
 #define PCA95XX_BACKOFF_MAX_MS	4000U
 
-/* Returns when the worker is needed next. */
-static u64 pca95xx_step(struct pca95xx_engine *engine)
+/* Lines that are read for longer than this are being watched. */
+#define PCA95XX_GLANCE_NS	(100ULL * NSEC_PER_MSEC)
+
+/* Take a step, unless this is the pause after a failure. Returns whether all is well. */
+static bool pca95xx_step(struct pca95xx_engine *engine, const struct pca95xx_job *job)
 {
 	unsigned int pause_ms = engine->backoff_ms;
 
 	if (pause_ms && ktime_get_ns() < engine->retry_at)
-		return engine->retry_at;
+		return false;
 
-	if (pca95xx_sync(engine, &(struct pca95xx_job){})) {
+	if (pca95xx_sync(engine, job)) {
 		pause_ms = clamp(2 * pause_ms, PCA95XX_BACKOFF_MIN_MS, PCA95XX_BACKOFF_MAX_MS);
 		engine->backoff_ms = pause_ms;
 		engine->retry_at = ktime_get_ns() + mul_u32_u32(pause_ms, NSEC_PER_MSEC);
-		return engine->retry_at;
+		return false;
 	}
 
 	if (pause_ms && __ratelimit(&engine->ratelimit))
 		dev_info(&engine->regs.client->dev, "chip answers again\n");
 	engine->backoff_ms = 0;
 
-	return min(engine->plan.deadline, pca95xx_read_due(engine));
+	return true;
+}
+
+/* The same with the bus locked, and set the timers for the next. Returns 0 or -EIO. */
+static int pca95xx_run(struct pca95xx_engine *engine, const struct pca95xx_job *job)
+{
+	u64 next, lazy = PCA95XX_NEVER, now;
+
+	if (!engine->running)
+		return -EIO;
+
+	next = pca95xx_step(engine, job) ? pca95xx_sync_due(engine, &lazy) : engine->retry_at;
+	if (next == PCA95XX_NEVER)
+		hrtimer_try_to_cancel(&engine->timer);
+	else
+		hrtimer_start(&engine->timer, ns_to_ktime(next), HRTIMER_MODE_ABS);
+
+	/* One that is set already comes too early at worst, and is then set again. */
+	if (lazy != PCA95XX_NEVER && !delayed_work_pending(&engine->idle_work)) {
+		now = ktime_get_ns();
+		queue_delayed_work(system_power_efficient_wq, &engine->idle_work,
+				   nsecs_to_jiffies(max(lazy, now) - now) + 1);
+	}
+
+	return engine->backoff_ms ? -EIO : 0;
 }
 
 static void pca95xx_work(struct work_struct *work)
 {
 	struct pca95xx_engine *engine = container_of(work, struct pca95xx_engine, work);
-	u64 next;
 
 	guard(mutex)(&engine->bus_lock);
-	next = engine->running ? pca95xx_step(engine) : PCA95XX_NEVER;
-	if (next == PCA95XX_NEVER)
-		hrtimer_try_to_cancel(&engine->timer);
-	else
-		hrtimer_start(&engine->timer, ns_to_ktime(next), HRTIMER_MODE_ABS);
+	pca95xx_run(engine, &(struct pca95xx_job){});
+}
+
+static void pca95xx_idle_work(struct work_struct *work)
+{
+	pca95xx_work(&container_of(work, struct pca95xx_engine, idle_work.work)->work);
 }
 
 static enum hrtimer_restart pca95xx_timer(struct hrtimer *timer)
@@ -62,8 +88,7 @@ void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_
 		u64 now = ktime_get_ns();
 
 		pca95xx_wish_request(&engine->wishes, request, now);
-		if (!pca95xx_blacked_out(&engine->wishes, request->pins))
-			pca95xx_verify_soon(engine, now);
+		pca95xx_verify_soon(engine, now);
 	}
 
 	schedule_work(&engine->work);
@@ -111,22 +136,37 @@ unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine)
 		image = engine->planned;
 	}
 
-	return pca95xx_plan_forecast(&wishes, &image, ktime_get_ns());
+	return pca95xx_plan_forecast(&wishes, &image);
 }
 
 static int pca95xx_first_read(struct pca95xx_engine *engine)
 {
-	int ret;
+	struct pca95xx_regs *regs = &engine->regs;
+	int ret = pca95xx_regs_choose(regs, PCA95XX_I2C);
 
-	while ((ret = pca95xx_regs_read(&engine->regs, &engine->shadow))) {
-		if (ret == -EOPNOTSUPP && !pca95xx_regs_step_down(&engine->regs))
+	while (!ret) {
+		ret = pca95xx_regs_read(regs, &engine->shadow, 0, pca95xx_image_regs(regs->part));
+
+		/* Some adapters claim plain I2C, and refuse a write that is followed by a read. */
+		if (ret == -EOPNOTSUPP) {
+			ret = pca95xx_regs_choose(regs, regs->protocol + 1);
 			continue;
-		if (ret == -EOPNOTSUPP || ++engine->errors == PCA95XX_TRIES)
+		}
+		if (!ret || ++engine->errors == PCA95XX_TRIES)
 			break;
 		fsleep(PCA95XX_BACKOFF_MIN_MS * USEC_PER_MSEC);
+		ret = 0;
 	}
 
 	return ret;
+}
+
+static void pca95xx_cancel_work(void *data)
+{
+	struct pca95xx_engine *engine = data;
+
+	cancel_delayed_work_sync(&engine->idle_work);
+	cancel_work_sync(&engine->work);
 }
 
 /* Read the chip and adopt what it shows. No LED is written until the engine is started. */
@@ -141,14 +181,15 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 	if (!engine)
 		return ERR_PTR(-ENOMEM);
 
-	ret = pca95xx_regs_init(&engine->regs, client, part) ?: pca95xx_first_read(engine);
+	engine->regs = (struct pca95xx_regs){ .client = client, .part = part };
+	ret = pca95xx_first_read(engine);
 	if (ret == -EOPNOTSUPP)
 		return ERR_PTR(dev_err_probe(dev, ret, "the adapter cannot transfer a byte\n"));
 	if (ret)
 		return ERR_PTR(dev_err_probe(dev, ret, "no %s answers\n", part->name));
 
-	engine->suspect = pca95xx_is_other_family(part, &engine->shadow);
-	if (engine->suspect)
+	engine->wrong_family = pca95xx_is_other_family(part, &engine->shadow);
+	if (engine->wrong_family)
 		dev_warn(dev, "wrong family? The registers are those of a %s after reset\n",
 			 part->dimmer ? "PCA955x blinker" : "PCA953x dimmer");
 
@@ -156,6 +197,8 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 	mutex_init(&engine->bus_lock);
 	lockdep_set_subclass(&engine->bus_lock, i2c_adapter_depth(client->adapter));
 	spin_lock_init(&engine->lock);
+	INIT_WORK(&engine->work, pca95xx_work);
+	INIT_DEFERRABLE_WORK(&engine->idle_work, pca95xx_idle_work);
 	hrtimer_setup(&engine->timer, pca95xx_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	ratelimit_state_init(&engine->ratelimit, 60 * HZ, DEFAULT_RATELIMIT_BURST);
 	ratelimit_set_flags(&engine->ratelimit, RATELIMIT_MSG_ON_RELEASE);
@@ -163,10 +206,11 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 	pca95xx_wish_init(&engine->wishes, part, base_ns, &engine->shadow);
 	engine->planned = engine->shadow;
 	engine->last_read = ktime_get_ns();
+	engine->last_check = engine->last_read;
 	engine->verify_at = PCA95XX_NEVER;
 
 	/* Requests queue the worker until the last LED and line have gone. */
-	ret = devm_work_autocancel(dev, &engine->work, pca95xx_work);
+	ret = devm_add_action(dev, pca95xx_cancel_work, engine);
 
 	return ret ? ERR_PTR(ret) : engine;
 }
@@ -189,31 +233,45 @@ void pca95xx_engine_unclaim(struct pca95xx_engine *engine, unsigned long pins)
 /* The first attempt to write has been made when this returns. */
 void pca95xx_engine_start(struct pca95xx_engine *engine)
 {
-	scoped_guard(mutex, &engine->bus_lock)
-		engine->running = true;
-
-	pca95xx_work(&engine->work);
+	guard(mutex)(&engine->bus_lock);
+	engine->running = true;
+	engine->retry_at = 0;
+	pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .urgent = ULONG_MAX });
 }
 
-/*
- * Wait for the attempt to write the requests so far. Returns 0 if the chip has
- * them. @given, if not NULL, gets the level that each pin has while it is lit.
- */
-int pca95xx_engine_flush_levels(struct pca95xx_engine *engine, u16 *given)
+/* The chip may have had no power meanwhile. */
+void pca95xx_engine_resume(struct pca95xx_engine *engine)
 {
-	flush_work(&engine->work);
+	scoped_guard(mutex, &engine->bus_lock)
+		engine->stale = true;
+
+	pca95xx_engine_start(engine);
+}
+
+/* Write the requests so far, even one that cuts a flash on @pins short. Returns 0 or -EIO. */
+int pca95xx_engine_flush(struct pca95xx_engine *engine, unsigned long pins)
+{
+	guard(mutex)(&engine->bus_lock);
+	return pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .urgent = pins });
+}
+
+/* The level that each pin has while it is lit, on a chip that was read lately; or -EIO. */
+int pca95xx_engine_levels(struct pca95xx_engine *engine, u16 *given)
+{
+	int ret;
 
 	guard(mutex)(&engine->bus_lock);
-	if (given)
-		memcpy(given, engine->plan.levels.given, sizeof(engine->plan.levels.given));
+	ret = pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .verify = true });
+	memcpy(given, engine->plan.levels.given, sizeof(engine->plan.levels.given));
 
-	return engine->running && !engine->backoff_ms ? 0 : -EIO;
+	return ret;
 }
 
-/* Stop writing LEDs, and turn off those that are not @retained. The wishes stay. */
-void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained)
+/* Stop writing LEDs, and leave them as pca95xx_wish_rest() says. The wishes stay. */
+void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained,
+			 unsigned long undimmed)
 {
-	struct pca95xx_job job = { .rest = true, .retained = retained };
+	struct pca95xx_job job = { .rest = true, .retained = retained, .undimmed = undimmed };
 
 	guard(mutex)(&engine->bus_lock);
 	engine->running = false;
@@ -224,12 +282,132 @@ void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained)
 		dev_err(&engine->regs.client->dev, "giving up, LEDs stay as they are\n");
 }
 
-void pca95xx_engine_resume(struct pca95xx_engine *engine)
+/* The worker looks after a failure, and any transfer that works ends its pause. */
+static int pca95xx_outcome(struct pca95xx_engine *engine, int ret)
 {
-	scoped_guard(mutex, &engine->bus_lock) {
-		engine->stale = true;
+	if (!ret)
 		engine->retry_at = 0;
+	if (engine->backoff_ms)
+		schedule_work(&engine->work);
+
+	return ret;
+}
+
+/*
+ * Set spare pins now, after all that was asked for earlier. A caller that may
+ * not pass on a failure has to @insist: the write is then pending until it lands.
+ * Otherwise it gets the error, and the worker undoes whatever has landed.
+ *
+ * What is pending merges into one write. A longer queue would replay stale pulses
+ * into a chip that comes back.
+ */
+int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsigned long high,
+			 bool insist)
+{
+	struct pca95xx_job job = { .lines = { pins, high } };
+	int ret;
+
+	guard(mutex)(&engine->bus_lock);
+	ret = pca95xx_outcome(engine, pca95xx_sync(engine, &job));
+	if (!ret || !insist)
+		return ret;
+
+	engine->pending.pins |= pins;
+	engine->pending.high = (engine->pending.high & ~pins) | (high & pins);
+
+	return 0;
+}
+
+/* A pin that is @high though it should sink calls for a read-back. So does being watched. */
+static void pca95xx_note_input(struct pca95xx_engine *engine, unsigned long high)
+{
+	u64 now = ktime_get_ns(), before = 0, after = 0;
+
+	engine->first_sensed = engine->first_sensed ?: now;
+	high &= pca95xx_source_pins(engine->regs.part, &engine->shadow, PCA95XX_SRC_ON);
+	scoped_guard(spinlock_irqsave, &engine->lock) {
+		before = engine->verify_at;
+		if (high)
+			engine->verify_at = 0;
+		if (now - engine->first_sensed > PCA95XX_GLANCE_NS)
+			pca95xx_verify_soon(engine, engine->first_sensed);
+		after = engine->verify_at;
 	}
 
-	pca95xx_engine_start(engine);
+	if (after != before)
+		schedule_work(&engine->work);
+}
+
+/* The one place where lines are read, whoever asks. */
+static int pca95xx_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high)
+{
+	int ret = pca95xx_regs_input(&engine->regs, pins, high);
+
+	if (ret) {
+		pca95xx_failed(engine, ret);
+	} else {
+		pca95xx_note_input(engine, *high);
+		if (engine->listener)
+			engine->listener->note(engine->listener, pins, *high);
+	}
+
+	return pca95xx_outcome(engine, ret);
+}
+
+int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high)
+{
+	guard(mutex)(&engine->bus_lock);
+	return pca95xx_sense(engine, pins, high);
+}
+
+/* The same for a caller that asks again and again: a stopped or dead chip is left in peace. */
+int pca95xx_engine_poll(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high)
+{
+	guard(mutex)(&engine->bus_lock);
+	return engine->running && !engine->backoff_ms ? pca95xx_sense(engine, pins, high) : -EAGAIN;
+}
+
+/* Call this before there is anybody to read a line. */
+void pca95xx_engine_listen(struct pca95xx_engine *engine, struct pca95xx_listener *listener)
+{
+	engine->listener = listener;
+}
+
+/* As pca95xx_regs_dump(). A read-back follows at once, so that the next view is the chip's own. */
+int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump)
+{
+	int ret;
+
+	pca95xx_engine_flush(engine, ULONG_MAX);
+
+	guard(mutex)(&engine->bus_lock);
+	ret = pca95xx_regs_dump(&engine->regs, dump);
+	if (ret < 0)
+		pca95xx_failed(engine, ret);
+
+	engine->stale = true;
+	engine->retry_at = 0;
+	pca95xx_run(engine, &(struct pca95xx_job){});
+
+	return ret;
+}
+
+/* This shows the outcome of a request that was made just before. */
+void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view)
+{
+	guard(mutex)(&engine->bus_lock);
+	pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .urgent = ULONG_MAX });
+
+	memcpy(view->given, engine->plan.levels.given, sizeof(view->given));
+	view->emulated = engine->plan.emulated;
+	view->shadow = engine->shadow;
+	view->stale = engine->stale;
+	view->wrong_family = engine->wrong_family;
+	view->bytes = engine->regs.bytes;
+	view->errors = engine->errors;
+	view->repairs = engine->repairs;
+
+	spin_lock_irq(&engine->lock);
+	view->wishes = engine->wishes;
+	spin_unlock_irq(&engine->lock);
 }

@@ -7,19 +7,19 @@
 
 #include "plan.h"
 
+/* The largest part's registers twice over, and more. */
+#define PCA95XX_DUMP_SIZE	22
+
 struct pca95xx_engine;
 
-/* A consistent copy of what an engine knows. Blinks have the times that they are to show. */
+/* A consistent copy of what an engine knows. */
 struct pca95xx_view {
 	struct pca95xx_wishes wishes;
 	u16 given[PCA95XX_MAX_PINS];
 	unsigned long emulated;
-	unsigned long moving;
-	unsigned long borrowers;
-	unsigned long holders;
 	struct pca95xx_image shadow;
 	bool stale;
-	bool suspect;
+	bool wrong_family;
 	u64 bytes;
 	unsigned int errors;
 	unsigned int repairs;
@@ -44,9 +44,11 @@ void pca95xx_engine_claim(struct pca95xx_engine *engine, unsigned long pins,
 			  unsigned long inverted, u8 max_level);
 void pca95xx_engine_unclaim(struct pca95xx_engine *engine, unsigned long pins);
 void pca95xx_engine_start(struct pca95xx_engine *engine);
-int pca95xx_engine_flush_levels(struct pca95xx_engine *engine, u16 *given);
-void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained);
 void pca95xx_engine_resume(struct pca95xx_engine *engine);
+int pca95xx_engine_flush(struct pca95xx_engine *engine, unsigned long pins);
+int pca95xx_engine_levels(struct pca95xx_engine *engine, u16 *given);
+void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained,
+			 unsigned long undimmed);
 int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsigned long high,
 			 bool insist);
 int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high);
@@ -54,10 +56,5 @@ int pca95xx_engine_poll(struct pca95xx_engine *engine, unsigned long pins, unsig
 void pca95xx_engine_listen(struct pca95xx_engine *engine, struct pca95xx_listener *listener);
 int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump);
 void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view);
-
-static inline int pca95xx_engine_flush(struct pca95xx_engine *engine)
-{
-	return pca95xx_engine_flush_levels(engine, NULL);
-}
 
 #endif

@@ -10,7 +10,6 @@
 
 #include "board.h"
 #include "report.h"
-#include "timing.h"
 
 /* Values of "type". A dimmer's 2 is a beeper in the older form, and its GPIO is 3. */
 #define PCA95XX_TYPE_BEEPER		2

@@ -112,9 +112,11 @@ static void pca95xx_brightness_set(struct led_classdev *cdev, enum led_brightnes
 static int pca95xx_brightness_set_blocking(struct led_classdev *cdev,
 					   enum led_brightness brightness)
 {
+	struct pca95xx_led *led = to_pca95xx_led(cdev);
+
 	pca95xx_brightness_set(cdev, brightness);
 
-	return pca95xx_engine_flush(to_pca95xx_led(cdev)->chip->engine);
+	return pca95xx_engine_flush(led->chip->engine, led->pins);
 }
 
 /*
@@ -509,6 +511,7 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 
 		leds->count++;
 		chip->led_pins |= node->pins;
+		chip->kept |= node->keep ? node->pins : 0;
 		chip->retain_shutdown |= node->retain_shutdown ? node->pins : 0;
 		chip->retain_suspended |= node->retain_suspended ? node->pins : 0;
 	}

@@ -16,7 +16,7 @@
 #include <linux/string.h>
 
 #include "compat.h"
-#include "order.h"
+#include "plan.h"
 
 /* What a further write costs: the address and the control byte. */
 #define PCA95XX_WRITE_OVERHEAD	2

@@ -20,6 +20,7 @@ struct pca95xx_leds;
  * @engine: its state
  * @leds: its LEDs
  * @led_pins: their pins; the others are spare
+ * @kept: the pins of LEDs that start with what they show
  * @retain_shutdown: the pins of LEDs that go on after unbind and shutdown
  * @retain_suspended: and of those that go on during suspend
  * @debugfs: its file
@@ -32,6 +33,7 @@ struct pca95xx {
 	struct pca95xx_engine *engine;
 	struct pca95xx_leds *leds;
 	unsigned long led_pins;
+	unsigned long kept;
 	unsigned long retain_shutdown;
 	unsigned long retain_suspended;
 	struct dentry *debugfs;

@@ -12,11 +12,7 @@
 #include <linux/time64.h>
 
 #include "compat.h"
-#include "emulate.h"
 #include "plan.h"
-
-/* A move that only saves traffic waits this long, so that passing states shake nobody. */
-#define PCA95XX_SETTLE_NS	(2ULL * NSEC_PER_SEC)
 
 /* From the easiest to take to the impossible. */
 enum pca95xx_role {
@@ -95,7 +91,7 @@ static unsigned long pca95xx_gen_pins(const struct pca95xx_draft *draft, unsigne
 	return pca95xx_source_pins(draft->wishes->part, &draft->image, gen);
 }
 
-/* The generator that serves a wave, or -1. */
+/* The generator that gives a wave, or -1. */
 static int pca95xx_find_gen(const struct pca95xx_draft *draft, u32 wave)
 {
 	for (unsigned int gen = 0; gen < PCA95XX_GENS; gen++)
@@ -168,25 +164,7 @@ static void pca95xx_keep_gens(struct pca95xx_draft *draft)
 	}
 }
 
-/* The generators that spare pins' blinks leave for dim levels. */
-static unsigned int pca95xx_count_slots(const struct pca95xx_wishes *wishes)
-{
-	unsigned int taken = 0, pin;
-	u32 seen = 0;
-
-	for_each_clear_bit(pin, &wishes->leds, wishes->part->pins) {
-		u32 wave = wishes->pin[pin].blink.wave;
-
-		if (wave && wave != seen) {
-			taken++;
-			seen = wave;
-		}
-	}
-
-	return PCA95XX_GENS - min(taken, (unsigned int)PCA95XX_GENS);
-}
-
-/* Serve the waves that cannot be emulated. There are never too many. */
+/* Place the waves that cannot be emulated. The fit leaves no more than two. */
 static void pca95xx_place_fixed(struct pca95xx_draft *draft)
 {
 	unsigned long homeless = 0;
@@ -210,7 +188,7 @@ static void pca95xx_place_fixed(struct pca95xx_draft *draft)
 	}
 }
 
-/* The fastest wave that one of @pins wants and no generator serves, or 0. */
+/* The fastest wave that one of @pins wants and no generator gives, or 0. */
 static u32 pca95xx_fastest_waiting(const struct pca95xx_draft *draft, unsigned long pins)
 {
 	unsigned int pin;
@@ -228,23 +206,33 @@ static u32 pca95xx_fastest_waiting(const struct pca95xx_draft *draft, unsigned l
 	return best;
 }
 
-static void pca95xx_place_new_blinks(struct pca95xx_draft *draft, unsigned long changed)
+/* Whether the blink @wave has more right to @gen than what is there. */
+static bool pca95xx_deserves(const struct pca95xx_draft *draft, u32 wave, unsigned int gen)
+{
+	if (draft->role[gen] == PCA95XX_BLINK)
+		return pca95xx_faster(draft, wave, draft->wave[gen]);
+
+	return draft->role[gen] == PCA95XX_FREE;
+}
+
+/* Give the blinks of @pins the free generators and, if they may @displace, those of slower ones. */
+static void pca95xx_place_blinks(struct pca95xx_draft *draft, unsigned long pins, bool displace)
 {
 	u32 wave;
 
-	while ((wave = pca95xx_fastest_waiting(draft, changed))) {
+	while ((wave = pca95xx_fastest_waiting(draft, pins))) {
 		unsigned int gen = pca95xx_weaker_gen(draft, wave);
 
-		if (draft->role[gen] != PCA95XX_FREE)
+		if (displace ? !pca95xx_deserves(draft, wave, gen) : draft->role[gen] != PCA95XX_FREE)
 			break;
 		pca95xx_take_gen(draft, gen, wave, PCA95XX_BLINK);
 	}
 }
 
 /*
- * The wait starts again with a new victim, which may be a passing state. It
- * goes on when a generator is free for a while, or a dimmed heartbeat could
- * put a swap off for ever.
+ * A move that only saves traffic waits. The wait starts again with a new
+ * victim, which may be a passing state. It goes on when a generator is free for
+ * a while, or a dimmed heartbeat could put a swap off for ever.
  */
 static struct pca95xx_move pca95xx_renew_move(const struct pca95xx_plan *plan, u32 wave,
 					      u32 victim, u64 now)
@@ -253,7 +241,7 @@ static struct pca95xx_move pca95xx_renew_move(const struct pca95xx_plan *plan, u
 		if (plan->moves[i].wave == wave && (!victim || plan->moves[i].victim == victim))
 			return plan->moves[i];
 
-	return (struct pca95xx_move){ now + PCA95XX_SETTLE_NS, wave, victim };
+	return (struct pca95xx_move){ now + PCA95XX_SETTLE_MS * NSEC_PER_MSEC, wave, victim };
 }
 
 static void pca95xx_place_waiting_blinks(struct pca95xx_draft *draft, struct pca95xx_plan *plan,
@@ -272,8 +260,7 @@ static void pca95xx_place_waiting_blinks(struct pca95xx_draft *draft, struct pca
 
 		gen = i ? !gen : pca95xx_weaker_gen(draft, wave);
 		victim = draft->role[gen] == PCA95XX_FREE ? 0 : draft->wave[gen];
-		if (draft->role[gen] == PCA95XX_FIXED ||
-		    (victim && !pca95xx_faster(draft, wave, victim)))
+		if (!pca95xx_deserves(draft, wave, gen))
 			break;
 
 		moves[i] = pca95xx_renew_move(plan, wave, victim, now);
@@ -369,7 +356,8 @@ static unsigned long pca95xx_at_risk(const struct pca95xx_draft *draft,
 	/* A blink's wave is above every limit, as its peaks are. */
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
 		u32 wave = pca95xx_pin_wave(wishes->part, &draft->image, pin);
-		u16 limit = whole ? plan->levels.given[pin] : pca95xx_night_limit(wishes, pin);
+		u16 limit = whole ? plan->levels.given[pin] :
+			    pca95xx_night_scale(wishes, pin, wishes->pin[pin].limit);
 
 		if (pca95xx_polarize(wishes, pin, wave) <= limit)
 			pins &= ~BIT(pin);
@@ -378,13 +366,18 @@ static unsigned long pca95xx_at_risk(const struct pca95xx_draft *draft,
 	return pins;
 }
 
-/* The levels have been decided, and so has their deadline. */
-static void pca95xx_plan(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
-			 const struct pca95xx_image *shadow, unsigned long changed, u64 now)
+/* Plan for a chip whose registers are @shadow. */
+void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
+			 const struct pca95xx_image *shadow, u64 now)
 {
 	struct pca95xx_draft draft = { .wishes = wishes, .image = *shadow };
 	struct pca95xx_target *target = &plan->target;
+	unsigned long changed = wishes->changed;
+	bool whole = changed & PCA95XX_WHOLE_PANEL;
 	unsigned int pin;
+
+	pca95xx_levels_update(&plan->levels, wishes, now);
+	plan->deadline = plan->levels.deadline;
 
 	*target = (struct pca95xx_target){
 		.changed = changed,
@@ -400,9 +393,9 @@ static void pca95xx_plan(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 
 	pca95xx_keep_gens(&draft);
 	pca95xx_place_fixed(&draft);
-	pca95xx_place_new_blinks(&draft, changed & PCA95XX_WHOLE_PANEL ? wishes->leds : changed);
+	pca95xx_place_blinks(&draft, whole ? wishes->leds : changed, false);
 	pca95xx_place_waiting_blinks(&draft, plan, now);
-	if (changed & PCA95XX_WHOLE_PANEL)
+	if (whole)
 		pca95xx_untangle(&draft);
 	target->at_risk = pca95xx_at_risk(&draft, plan);
 
@@ -411,42 +404,33 @@ static void pca95xx_plan(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 
 	target->image = draft.image;
 }
-
-/* Plan for a chip whose registers are @shadow. A zeroed @plan is a valid start. */
-void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
-			 const struct pca95xx_image *shadow, u64 now)
-{
-	plan->deadline = pca95xx_night_update(&plan->night, &plan->levels, wishes,
-					      pca95xx_count_slots(wishes), now);
-	pca95xx_plan(plan, wishes, shadow, wishes->changed, now);
-}
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_update);
 
-/* The same, for wishes that will be taken back. @plan is left to go on as it was. */
-struct pca95xx_target pca95xx_plan_aside(const struct pca95xx_plan *plan,
-					 const struct pca95xx_wishes *wishes,
-					 const struct pca95xx_image *shadow, u64 now)
-{
-	struct pca95xx_plan aside = *plan;
-
-	pca95xx_plan_update(&aside, wishes, shadow, now);
-
-	return aside.target;
-}
-
 /*
- * The pins that will be emulated by day once things have settled, if no wish changes.
- * History decides which dim levels get a generator, but not how many do.
+ * The pins that will be emulated by day, once things have settled.
+ * That needs no fit: it decides which dim levels get one, but not how many do.
  */
 unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes,
-				    const struct pca95xx_image *shadow, u64 now)
+				    const struct pca95xx_image *shadow)
 {
-	struct pca95xx_plan future = {};
+	struct pca95xx_draft draft = { .wishes = wishes, .image = *shadow };
+	unsigned long pins = 0;
 
-	pca95xx_levels_update(&future.levels, wishes, pca95xx_count_slots(wishes), now);
-	pca95xx_plan(&future, wishes, shadow, wishes->changed, now);
-	pca95xx_plan(&future, wishes, &future.target.image, 0, now + PCA95XX_SETTLE_NS);
+	for (unsigned int pin = 0; pin < wishes->part->pins; pin++)
+		pca95xx_want(&draft, pin, wishes->pin[pin].duty);
 
-	return future.emulated;
+	pca95xx_keep_gens(&draft);
+	pca95xx_place_fixed(&draft);
+	pca95xx_place_blinks(&draft, wishes->leds, true);
+
+	for (unsigned int pin = 0; pin < wishes->part->pins; pin++) {
+		const struct pca95xx_wish *wish = &wishes->pin[pin];
+
+		if (wish->blink.on_ms && wish->duty &&
+		    (wish->duty != PCA95XX_ON || pca95xx_find_gen(&draft, draft.want[pin]) < 0))
+			pins |= BIT(pin);
+	}
+
+	return pins;
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_forecast);

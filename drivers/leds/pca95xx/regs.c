@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The chip's registers, over I2C.
+ * The chip's registers, over I2C. Callers serialise.
  *
  * Plain I2C comes first, because the core's emulation of SMBus block transfers
  * allocates a buffer for each.
@@ -10,11 +10,12 @@
 #include <linux/i2c.h>
 #include <linux/string.h>
 
-#include "regs.h"
+#include "sync.h"
 
 #define PCA95XX_AUTO_INCREMENT	BIT(4)
 
-static int pca95xx_choose_protocol(struct pca95xx_regs *regs, enum pca95xx_protocol best)
+/* Take the first protocol from @best on that the adapter offers. */
+int pca95xx_regs_choose(struct pca95xx_regs *regs, enum pca95xx_protocol best)
 {
 	static const u32 needs[PCA95XX_PROTOCOLS] = {
 		[PCA95XX_I2C] = I2C_FUNC_I2C,
@@ -27,20 +28,6 @@ static int pca95xx_choose_protocol(struct pca95xx_regs *regs, enum pca95xx_proto
 			return 0;
 
 	return -EOPNOTSUPP;
-}
-
-int pca95xx_regs_init(struct pca95xx_regs *regs, struct i2c_client *client,
-		      const struct pca95xx_part *part)
-{
-	*regs = (struct pca95xx_regs){ .client = client, .part = part };
-
-	return pca95xx_choose_protocol(regs, PCA95XX_I2C);
-}
-
-/* Some adapters claim plain I2C, and refuse a write that is followed by a read. */
-int pca95xx_regs_step_down(struct pca95xx_regs *regs)
-{
-	return pca95xx_choose_protocol(regs, regs->protocol + 1);
 }
 
 static u8 pca95xx_control(unsigned int addr, unsigned int count)
@@ -90,28 +77,20 @@ static int pca95xx_read(struct pca95xx_regs *regs, unsigned int addr, u8 *data, 
 	return 0;
 }
 
-static int pca95xx_read_range(struct pca95xx_regs *regs, struct pca95xx_image *image,
-			      unsigned int first, unsigned int count)
+/* Read @count of @image's registers, from @first on. It is left alone on failure. */
+int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image, unsigned int first,
+		      unsigned int count)
 {
 	unsigned int chunk = regs->protocol == PCA95XX_SMBUS_BYTE ? 1 : count;
-	int ret = 0;
-
-	for (unsigned int i = first; !ret && i < first + count; i += chunk)
-		ret = pca95xx_read(regs, pca95xx_input_regs(regs->part) + i, &image->reg[i], chunk);
-
-	return ret;
-}
-
-/* @image is left alone on failure. */
-int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image)
-{
 	const struct pca95xx_part *part = regs->part;
-	struct pca95xx_image found = {};
-	int ret;
+	struct pca95xx_image found = *image;
 
-	ret = pca95xx_read_range(regs, &found, 0, pca95xx_image_regs(part));
-	if (ret)
-		return ret;
+	for (unsigned int i = first; i < first + count; i += chunk) {
+		int ret = pca95xx_read(regs, pca95xx_input_regs(part) + i, &found.reg[i], chunk);
+
+		if (ret)
+			return ret;
+	}
 
 	/* A two-pin part has half a selector register, and the rest means nothing. */
 	if (part->pins < 4)
@@ -120,23 +99,6 @@ int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image)
 	*image = found;
 
 	return 0;
-}
-
-/* Returns -ESTALE if one of the generators in @gens is not as in @image. */
-int pca95xx_regs_check_gens(struct pca95xx_regs *regs, const struct pca95xx_image *image,
-			    unsigned long gens)
-{
-	struct pca95xx_image found = *image;
-	int ret;
-
-	if (!gens)
-		return 0;
-
-	ret = pca95xx_read_range(regs, &found, PCA95XX_PSC(__ffs(gens)), 2 * hweight_long(gens));
-	if (ret)
-		return ret;
-
-	return memcmp(&found, image, sizeof(found)) ? -ESTALE : 0;
 }
 
 int pca95xx_regs_write(struct pca95xx_regs *regs, const struct pca95xx_write *write)

@@ -3,7 +3,7 @@
  * The one step that makes a chip true to its wishes.
  *
  * Probe, a request, an emulated edge, a write to a line, a retry, a repair,
- * suspend and resume are all the same: read the chip if it is in doubt, plan,
+ * suspend and resume are all the same: read the chip if that is due, plan,
  * write the difference, and then set the lines in the order of their callers.
  */
 
@@ -15,12 +15,14 @@
 #define CREATE_TRACE_POINTS
 #include "trace.h"
 
-#define PCA95XX_VERIFY_GAP_NS	(5000ULL * NSEC_PER_MSEC)
-#define PCA95XX_POLL_MIN_MS	100U
+#define PCA95XX_READ_GAP_NS	(5ULL * NSEC_PER_SEC)
+#define PCA95XX_LAZY_GAP_NS	(60ULL * NSEC_PER_SEC)
+#define PCA95XX_POLL_MIN_MS	100
 
-static unsigned int poll_ms;
-module_param(poll_ms, uint, 0444);
-MODULE_PARM_DESC(poll_ms, "Check idle chips for lost registers this often (0: never; at least 100)");
+static int poll_ms = -1;
+module_param(poll_ms, int, 0444);
+MODULE_PARM_DESC(poll_ms,
+		 "Check idle chips for a reset this often (at least 100; 0: never; -1: 5 s or 1 min)");
 
 /* The next plan treats @pins as just asked for. */
 static void pca95xx_renew(struct pca95xx_engine *engine, unsigned long pins)
@@ -44,6 +46,7 @@ void pca95xx_failed(struct pca95xx_engine *engine, int err)
 
 static int pca95xx_read_back(struct pca95xx_engine *engine)
 {
+	const struct pca95xx_part *part = engine->regs.part;
 	struct pca95xx_image known = engine->shadow;
 	unsigned int reg;
 	int ret;
@@ -52,14 +55,15 @@ static int pca95xx_read_back(struct pca95xx_engine *engine)
 		engine->verify_at = PCA95XX_NEVER;
 
 	engine->last_read = ktime_get_ns();
+	engine->last_check = engine->last_read;
 	engine->first_sensed = 0;
-	ret = pca95xx_regs_read(&engine->regs, &engine->shadow);
+	ret = pca95xx_regs_read(&engine->regs, &engine->shadow, 0, pca95xx_image_regs(part));
 	if (ret)
 		return ret;
 
-	for_each_set_bit(reg, &engine->doubt, PCA95XX_MAX_REGS)
+	for_each_set_bit(reg, &engine->unknown, PCA95XX_MAX_REGS)
 		known.reg[reg] = engine->shadow.reg[reg];
-	engine->doubt = 0;
+	engine->unknown = 0;
 	engine->stale = false;
 
 	if (memcmp(&known, &engine->shadow, sizeof(known))) {
@@ -68,62 +72,116 @@ static int pca95xx_read_back(struct pca95xx_engine *engine)
 			dev_warn(&engine->regs.client->dev, "chip lost its registers, restoring\n");
 
 		/* No blink need wait for a generator that nobody has. */
-		pca95xx_renew(engine, pca95xx_all_pins(engine->regs.part));
+		pca95xx_renew(engine, pca95xx_all_pins(part));
 	}
 
 	return 0;
 }
 
-static int pca95xx_write(struct pca95xx_engine *engine, const struct pca95xx_write *write)
+static u64 pca95xx_read_due(struct pca95xx_engine *engine)
 {
-	struct pca95xx_regs *regs = &engine->regs;
+	u64 due = engine->last_read + PCA95XX_READ_GAP_NS;
+
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		due = max(due, engine->verify_at);
+
+	return due;
+}
+
+/* The pins that a reset would change: it lets go of them all. */
+static unsigned long pca95xx_driven(const struct pca95xx_part *part,
+				    const struct pca95xx_image *image)
+{
+	return pca95xx_all_pins(part) & ~pca95xx_source_pins(part, image, PCA95XX_SRC_OFF);
+}
+
+/* The next idle check. It is @lazy if a reset would do no more than darken LEDs. */
+static u64 pca95xx_check_due(struct pca95xx_engine *engine, bool *lazy)
+{
+	unsigned long pins = pca95xx_driven(engine->regs.part, &engine->shadow);
+
+	*lazy = false;
+	if (!pins || !poll_ms)
+		return PCA95XX_NEVER;
+	if (poll_ms > 0)
+		return engine->last_check +
+		       mul_u32_u32(max(poll_ms, PCA95XX_POLL_MIN_MS), NSEC_PER_MSEC);
+
+	/* The pins' uses do not change while the engine runs. */
+	*lazy = !(pins & (engine->wishes.inverted | ~engine->wishes.leds));
+
+	return engine->last_check + (*lazy ? PCA95XX_LAZY_GAP_NS : PCA95XX_READ_GAP_NS);
+}
+
+/* Look at one selector register. Any value but a reset's may be another program's, and stays. */
+static int pca95xx_check_idle(struct pca95xx_engine *engine)
+{
+	const struct pca95xx_part *part = engine->regs.part;
+	unsigned int reg = PCA95XX_LS(__ffs(pca95xx_driven(part, &engine->shadow)));
+	struct pca95xx_image found = {};
 	int ret;
 
-	/* Where one transfer cannot both set a generator and connect it, look before and after. */
-	ret = pca95xx_regs_check_gens(regs, &engine->shadow, write->relies_on);
+	for (unsigned int pin = 0; pin < part->pins; pin++)
+		pca95xx_set_source(part, &found, pin, PCA95XX_SRC_OFF);
+
+	engine->last_check = ktime_get_ns();
+	ret = pca95xx_regs_read(&engine->regs, &found, reg, 1);
+
+	return ret || pca95xx_driven(part, &found) ? ret : pca95xx_read_back(engine);
+}
+
+/* Returns -ESTALE if one of the generators in @gens is not as it should be. */
+static int pca95xx_check_gens(struct pca95xx_engine *engine, unsigned long gens)
+{
+	struct pca95xx_image found = engine->shadow;
+	int ret;
+
+	if (!gens)
+		return 0;
+
+	ret = pca95xx_regs_read(&engine->regs, &found, PCA95XX_PSC(__ffs(gens)),
+				2 * hweight_long(gens));
 	if (ret)
 		return ret;
 
-	ret = pca95xx_regs_write(regs, write);
-	trace_pca95xx_write(regs, write, ret);
+	return memcmp(&found, &engine->shadow, sizeof(found)) ? -ESTALE : 0;
+}
+
+static int pca95xx_write(struct pca95xx_engine *engine, const struct pca95xx_write *write)
+{
+	int ret;
+
+	/* Where one transfer cannot both set a generator and connect it, look before and after. */
+	ret = pca95xx_check_gens(engine, write->relies_on);
+	if (ret)
+		return ret;
+
+	ret = pca95xx_regs_write(&engine->regs, write);
+	trace_pca95xx_write(&engine->regs, write, ret);
 	if (ret) {
-		engine->doubt = GENMASK(write->first + write->count - 1, write->first);
+		engine->unknown = GENMASK(write->first + write->count - 1, write->first);
 		return ret;
 	}
 	memcpy(&engine->shadow.reg[write->first], &write->image.reg[write->first], write->count);
 
-	return pca95xx_regs_check_gens(regs, &engine->shadow, write->relies_on);
+	return pca95xx_check_gens(engine, write->relies_on);
 }
 
 /* Returns -ESTALE if the chip turns out to have lost its registers. */
-static int pca95xx_reach(struct pca95xx_engine *engine, struct pca95xx_target *target)
+static int pca95xx_reach(struct pca95xx_engine *engine, struct pca95xx_target target)
 {
 	struct pca95xx_write write;
 
-	while (pca95xx_next_write(engine->regs.part, &engine->shadow, target,
+	while (pca95xx_next_write(engine->regs.part, &engine->shadow, &target,
 				  pca95xx_regs_can_burst(&engine->regs), &write)) {
 		int ret = pca95xx_write(engine, &write);
 
 		if (ret)
 			return ret;
-		target->rewrite &= ~GENMASK(write.first + write.count - 1, write.first);
+		target.rewrite &= ~GENMASK(write.first + write.count - 1, write.first);
 	}
 
 	return 0;
-}
-
-u64 pca95xx_read_due(struct pca95xx_engine *engine)
-{
-	u64 due = engine->last_read + PCA95XX_VERIFY_GAP_NS;
-
-	scoped_guard(spinlock_irqsave, &engine->lock)
-		due = max(due, engine->verify_at);
-
-	if (poll_ms)
-		due = min(due, engine->last_read +
-			       mul_u32_u32(max(poll_ms, PCA95XX_POLL_MIN_MS), NSEC_PER_MSEC));
-
-	return due;
 }
 
 /* The wishes, as a copy: planning takes too long for the spinlock. */
@@ -132,52 +190,67 @@ static void pca95xx_take_wishes(struct pca95xx_engine *engine, struct pca95xx_wi
 	scoped_guard(spinlock_irqsave, &engine->lock) {
 		*wishes = engine->wishes;
 		engine->wishes.changed = 0;
+		engine->wishes.flashed = 0;
 	}
 
-	/* A line whose write is owed stays as it is until its turn. */
-	if (engine->owed.pins)
-		pca95xx_wish_unclaim(wishes, engine->owed.pins, &engine->shadow);
+	/* A line whose write is pending stays as it is until its turn. */
+	if (engine->pending.pins)
+		pca95xx_wish_unclaim(wishes, engine->pending.pins, &engine->shadow);
 }
 
-static int pca95xx_write_leds(struct pca95xx_engine *engine)
+static noinline_for_stack int pca95xx_write_leds(struct pca95xx_engine *engine,
+						 unsigned long urgent)
 {
+	const struct pca95xx_target *target = &engine->plan.target;
+	u64 before = engine->regs.bytes, now;
 	struct pca95xx_wishes wishes;
-	struct pca95xx_target target;
-	u64 now;
 	int ret;
 
 	pca95xx_take_wishes(engine, &wishes);
 	now = ktime_get_ns();
+	pca95xx_pace_stretch(&engine->pace, &wishes, urgent, now);
 	pca95xx_plan_update(&engine->plan, &wishes, &engine->shadow, now);
 	trace_pca95xx_plan(&engine->regs, &engine->plan);
-	target = engine->plan.target;
 
 	scoped_guard(spinlock_irqsave, &engine->lock) {
-		engine->planned = target.image;
+		engine->planned = target->image;
 		if (engine->plan.emulated &&
-		    memcmp(&target.image, &engine->shadow, sizeof(target.image)))
+		    memcmp(&target->image, &engine->shadow, sizeof(target->image)))
 			pca95xx_verify_soon(engine, now);
 	}
 
-	ret = pca95xx_reach(engine, &target);
+	ret = pca95xx_reach(engine, *target);
 	if (ret)
-		pca95xx_renew(engine, target.changed);
+		pca95xx_renew(engine, target->changed);
+	else
+		pca95xx_pace_sent(&engine->pace, &wishes, engine->regs.bytes - before,
+				  ktime_get_ns());
 
 	return ret;
 }
 
-/* The wishes and the plan stay as they are, for resume. */
-static int pca95xx_rest(struct pca95xx_engine *engine, unsigned long retained)
+/* The plan stays as it is, for resume. */
+static noinline_for_stack int pca95xx_reach_aside(struct pca95xx_engine *engine,
+						  const struct pca95xx_wishes *wishes)
+{
+	struct pca95xx_plan aside = engine->plan;
+
+	pca95xx_plan_update(&aside, wishes, &engine->shadow, ktime_get_ns());
+
+	return pca95xx_reach(engine, aside.target);
+}
+
+/* And so do the wishes. */
+static noinline_for_stack int pca95xx_rest(struct pca95xx_engine *engine,
+					   const struct pca95xx_job *job)
 {
 	struct pca95xx_wishes wishes;
-	struct pca95xx_target target;
 
 	pca95xx_take_wishes(engine, &wishes);
 	pca95xx_renew(engine, wishes.changed);
-	pca95xx_wish_rest(&wishes, retained);
-	target = pca95xx_plan_aside(&engine->plan, &wishes, &engine->shadow, ktime_get_ns());
+	pca95xx_wish_rest(&wishes, job->retained, job->undimmed);
 
-	return pca95xx_reach(engine, &target);
+	return pca95xx_reach_aside(engine, &wishes);
 }
 
 /* A line's level becomes its wish once it has landed. Until then, the next plan would undo it. */
@@ -200,11 +273,11 @@ static int pca95xx_write_lines(struct pca95xx_engine *engine, struct pca95xx_lin
 			target.rewrite |= BIT(PCA95XX_LS(pin));
 	}
 
-	ret = pca95xx_reach(engine, &target);
+	ret = pca95xx_reach(engine, target);
 	if (ret)
 		return ret;
 
-	engine->owed.pins &= ~pins;
+	engine->pending.pins &= ~pins;
 	scoped_guard(spinlock_irqsave, &engine->lock) {
 		pca95xx_wish_steady(&engine->wishes, pins, ~lines.high);
 		pca95xx_verify_soon(engine, ktime_get_ns());
@@ -216,30 +289,65 @@ static int pca95xx_write_lines(struct pca95xx_engine *engine, struct pca95xx_lin
 	return 0;
 }
 
-static bool pca95xx_leds_wait(struct pca95xx_engine *engine)
+/* When to write the LEDs. For a write to @lines, that is now if a request waits, or else never. */
+static u64 pca95xx_leds_due(struct pca95xx_engine *engine, bool lines)
 {
-	bool wait = false;
+	unsigned long changed = 0, flashed = 0;
 
-	scoped_guard(spinlock_irqsave, &engine->lock)
-		wait = engine->wishes.changed & (engine->wishes.leds | PCA95XX_WHOLE_PANEL);
+	scoped_guard(spinlock_irqsave, &engine->lock) {
+		changed = engine->wishes.changed;
+		flashed = engine->wishes.flashed;
+	}
 
-	return wait;
+	if (!lines)
+		return pca95xx_pace_due(&engine->pace, changed, flashed, engine->plan.deadline);
+
+	changed &= engine->wishes.leds | PCA95XX_WHOLE_PANEL;
+
+	return changed || engine->pace.stretched ? 0 : PCA95XX_NEVER;
 }
 
-/* A line's caller waits for no read-back and no edge that the worker can see to. */
+/* Returns when the next step is due. @lazy gets the time of one that should wake no processor. */
+u64 pca95xx_sync_due(struct pca95xx_engine *engine, u64 *lazy)
+{
+	bool is_lazy;
+	u64 check = pca95xx_check_due(engine, &is_lazy);
+
+	*lazy = is_lazy ? check : PCA95XX_NEVER;
+
+	return min3(pca95xx_leds_due(engine, false), pca95xx_read_due(engine),
+		    is_lazy ? PCA95XX_NEVER : check);
+}
+
+/* A line's caller waits for no reading that the worker can see to. */
+static int pca95xx_read_if_due(struct pca95xx_engine *engine, const struct pca95xx_job *job)
+{
+	u64 now = ktime_get_ns();
+	bool lazy;
+
+	if (engine->stale || (job->verify && now >= engine->last_read + PCA95XX_READ_GAP_NS))
+		return pca95xx_read_back(engine);
+	if (job->lines.pins)
+		return 0;
+	if (now >= pca95xx_read_due(engine))
+		return pca95xx_read_back(engine);
+
+	return now >= pca95xx_check_due(engine, &lazy) ? pca95xx_check_idle(engine) : 0;
+}
+
 static int pca95xx_attempt(struct pca95xx_engine *engine, const struct pca95xx_job *job)
 {
-	bool hurry = job->lines.pins;
-	int ret = 0;
+	/* After a failure the chip may be anywhere, whatever has been planned. */
+	bool flush = job->flush || engine->stale;
+	bool lines = job->lines.pins || engine->pending.pins;
+	int ret = pca95xx_read_if_due(engine, job);
 
-	if (engine->stale || (!hurry && ktime_get_ns() >= pca95xx_read_due(engine)))
-		ret = pca95xx_read_back(engine);
 	if (!ret && job->rest)
-		ret = pca95xx_rest(engine, job->retained);
-	if (!ret && engine->running && (!hurry || pca95xx_leds_wait(engine)))
-		ret = pca95xx_write_leds(engine);
-	if (!ret && engine->owed.pins)
-		ret = pca95xx_write_lines(engine, engine->owed);
+		ret = pca95xx_rest(engine, job);
+	if (!ret && engine->running && (flush || ktime_get_ns() >= pca95xx_leds_due(engine, lines)))
+		ret = pca95xx_write_leds(engine, lines ? ULONG_MAX : job->urgent);
+	if (!ret && engine->pending.pins)
+		ret = pca95xx_write_lines(engine, engine->pending);
 	if (!ret && job->lines.pins)
 		ret = pca95xx_write_lines(engine, job->lines);
 

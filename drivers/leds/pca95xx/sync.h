@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The engine's insides, for sync.c, engine.c, lines.c and view.c alone. */
+/* The engine's insides, for regs.c, sync.c and engine.c alone. */
 #ifndef PCA95XX_SYNC_H
 #define PCA95XX_SYNC_H
 
@@ -8,12 +8,44 @@
 
 #include "compat.h"
 #include "engine.h"
-#include "regs.h"
 
 #define PCA95XX_BACKOFF_MIN_MS	10U
 
 /* For what cannot be left to the worker: probe, and writes while it is stopped. */
 #define PCA95XX_TRIES		3
+
+enum pca95xx_protocol {
+	PCA95XX_I2C,
+	PCA95XX_SMBUS_BLOCK,
+	PCA95XX_SMBUS_BYTE,
+	PCA95XX_PROTOCOLS
+};
+
+/**
+ * struct pca95xx_regs - the way to one chip
+ * @client: its I2C device
+ * @part: its kind
+ * @protocol: the best that its adapter can do
+ * @bytes: the bytes of all transfers that succeeded, addresses included
+ */
+struct pca95xx_regs {
+	struct i2c_client *client;
+	const struct pca95xx_part *part;
+	enum pca95xx_protocol protocol;
+	u64 bytes;
+};
+
+static inline bool pca95xx_regs_can_burst(const struct pca95xx_regs *regs)
+{
+	return regs->protocol != PCA95XX_SMBUS_BYTE && !regs->part->single_writes;
+}
+
+int pca95xx_regs_choose(struct pca95xx_regs *regs, enum pca95xx_protocol best);
+int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image, unsigned int first,
+		      unsigned int count);
+int pca95xx_regs_write(struct pca95xx_regs *regs, const struct pca95xx_write *write);
+int pca95xx_regs_input(struct pca95xx_regs *regs, unsigned long pins, unsigned long *high);
+int pca95xx_regs_dump(struct pca95xx_regs *regs, u8 *dump);
 
 /* A write to spare pins. */
 struct pca95xx_lines {
@@ -22,15 +54,23 @@ struct pca95xx_lines {
 };
 
 /**
- * struct pca95xx_job - what one step should do besides catching up
+ * struct pca95xx_job - what one step should do besides what is due
  * @lines: set these, last of all
+ * @flush: write the LEDs, however busy they are
+ * @urgent: and end the flashes of these pins, however short
+ * @verify: read the chip first, unless that was done in the last 5 s
  * @rest: turn the LEDs off
  * @retained: but for these pins
+ * @undimmed: and end the night for these
  */
 struct pca95xx_job {
 	struct pca95xx_lines lines;
+	bool flush;
+	unsigned long urgent;
+	bool verify;
 	bool rest;
 	unsigned long retained;
+	unsigned long undimmed;
 };
 
 /**
@@ -40,26 +80,27 @@ struct pca95xx_job {
  * @shadow: its registers, as last read or written
  * @running: LEDs are written; otherwise their wishes are only recorded
  * @stale: @shadow must be read again before it is used
- * @suspect: at probe, the registers were the other family's reset values
- * @doubt: the registers of a failed write, which may or may not have landed
- * @owed: the writes to lines that have failed, and are to be retried
+ * @wrong_family: at probe, the registers were the other family's reset values
+ * @unknown: the registers of a failed write, which may or may not have landed
+ * @pending: the writes to lines that have failed, and are to be retried
  * @listener: told of every reading of INPUT, or NULL
  * @last_read: when @shadow was last read
- * @first_sensed: when INPUT was first read after that, or 0
+ * @last_check: when that or an idle check last showed that the chip is not reset
+ * @first_sensed: when INPUT was first read after @last_read, or 0
  * @retry_at: the end of the pause after a failure
  * @backoff_ms: its length, or 0 if all is well
  * @errors: the number of transfers that failed
  * @repairs: the number of times that the chip had lost its registers
+ * @pace: when the LEDs may be written
  * @plan: how the wishes are to be met
  * @lock: guards the three that follow; taken in any context, inside @bus_lock
  * @wishes: what was asked
  * @planned: a copy of the registers that @plan aims for
- * @verify_at: when the oldest doubt that has had no read-back wants one
+ * @verify_at: when a read-back is wanted
  * @work: the worker
- * @timer: wakes it for the next edge, move, read-back or retry
+ * @timer: wakes it for the next write, read or retry
+ * @idle_work: or this does, for an idle check that can wait until a processor is awake
  * @ratelimit: for this chip's log lines
- *
- * Times are nanoseconds of CLOCK_MONOTONIC.
  */
 struct pca95xx_engine {
 	struct mutex bus_lock;	/* outer */
@@ -67,16 +108,18 @@ struct pca95xx_engine {
 	struct pca95xx_image shadow;
 	bool running;
 	bool stale;
-	bool suspect;
-	unsigned long doubt;
-	struct pca95xx_lines owed;
+	bool wrong_family;
+	unsigned long unknown;
+	struct pca95xx_lines pending;
 	struct pca95xx_listener *listener;
 	u64 last_read;
+	u64 last_check;
 	u64 first_sensed;
 	u64 retry_at;
 	unsigned int backoff_ms;
 	unsigned int errors;
 	unsigned int repairs;
+	struct pca95xx_pace pace;
 	struct pca95xx_plan plan;
 
 	spinlock_t lock;	/* inner; held only to record or to copy */
@@ -86,6 +129,7 @@ struct pca95xx_engine {
 
 	struct work_struct work;
 	struct hrtimer timer;
+	struct delayed_work idle_work;
 	struct ratelimit_state ratelimit;
 };
 
@@ -97,7 +141,7 @@ static inline void pca95xx_verify_soon(struct pca95xx_engine *engine, u64 now)
 
 /* These are called with @bus_lock held. */
 int pca95xx_sync(struct pca95xx_engine *engine, const struct pca95xx_job *job);
-u64 pca95xx_read_due(struct pca95xx_engine *engine);
+u64 pca95xx_sync_due(struct pca95xx_engine *engine, u64 *lazy);
 void pca95xx_failed(struct pca95xx_engine *engine, int err);
 
 #endif

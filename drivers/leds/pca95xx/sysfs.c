@@ -88,7 +88,7 @@ static ssize_t actual_brightness_show(struct device *dev, struct device_attribut
 	unsigned int pin;
 	int len = 0, ret;
 
-	ret = pca95xx_engine_flush_levels(chip->engine, given);
+	ret = pca95xx_engine_levels(chip->engine, given);
 	if (ret)
 		return ret;
 

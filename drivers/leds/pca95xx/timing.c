@@ -5,8 +5,8 @@
 #include <linux/math64.h>
 #include <linux/time64.h>
 
+#include "chip.h"
 #include "compat.h"
-#include "timing.h"
 
 /* A generator will do if both of its times are within one part in this many. */
 #define PCA95XX_TOLERANCE	10

@@ -9,8 +9,7 @@
 #include <linux/i2c.h>
 #include <linux/tracepoint.h>
 
-#include "plan.h"
-#include "regs.h"
+#include "sync.h"
 
 TRACE_EVENT(pca95xx_plan,
 	    TP_PROTO(const struct pca95xx_regs *regs, const struct pca95xx_plan *plan),

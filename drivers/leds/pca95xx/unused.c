@@ -7,7 +7,6 @@
 
 #include "board.h"
 #include "report.h"
-#include "timing.h"
 
 /* What may be true of a node. Of those that spoil a property, the first is reported. */
 enum pca95xx_cause {

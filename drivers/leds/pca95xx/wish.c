@@ -4,7 +4,6 @@
 #include <linux/bitops.h>
 
 #include "compat.h"
-#include "emulate.h"
 #include "wish.h"
 
 static const struct pca95xx_timing pca95xx_steady;
@@ -27,33 +26,17 @@ struct pca95xx_timing pca95xx_wish_timing(const struct pca95xx_wishes *wishes, u
 	return blink.wave ? pca95xx_wave_timing(wishes->base_ns, blink.wave) : blink;
 }
 
-static void pca95xx_make_newest(struct pca95xx_wishes *wishes, unsigned long pins)
-{
-	unsigned int total = wishes->part->pins, count = 0, pin;
-
-	for (unsigned int i = 0; i < total; i++)
-		if (!(pins & BIT(wishes->by_age[i])))
-			wishes->by_age[count++] = wishes->by_age[i];
-
-	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
-		wishes->by_age[count++] = pin;
-}
-
-/* Returns whether the level is new. */
-static bool pca95xx_wish_set(struct pca95xx_wishes *wishes, unsigned int pin, unsigned int duty,
+static void pca95xx_wish_set(struct pca95xx_wishes *wishes, unsigned int pin, unsigned int duty,
 			     const struct pca95xx_timing *blink)
 {
 	struct pca95xx_wish *wish = &wishes->pin[pin];
-	bool new_level = wish->duty != duty;
 
 	/* No channel is a bystander to its own LED, or it might move in a write of its own. */
-	if (new_level || !pca95xx_same_timing(&wish->blink, blink))
+	if (wish->duty != duty || !pca95xx_same_timing(&wish->blink, blink))
 		wishes->changed |= wishes->channels[pin];
 
 	wish->duty = duty;
 	wish->blink = *blink;
-
-	return new_level;
 }
 
 /* Wish for what a pin shows. */
@@ -78,6 +61,7 @@ void pca95xx_wish_unclaim(struct pca95xx_wishes *wishes, unsigned long pins,
 	wishes->capped &= ~pins;
 	wishes->inverted &= ~pins;
 	wishes->changed &= ~pins;
+	wishes->flashed &= ~pins;
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
 		wishes->channels[pin] = BIT(pin);
@@ -93,8 +77,6 @@ void pca95xx_wish_init(struct pca95xx_wishes *wishes, const struct pca95xx_part 
 	};
 
 	pca95xx_wish_unclaim(wishes, pca95xx_all_pins(part), image);
-	for (unsigned int pin = 0; pin < part->pins; pin++)
-		wishes->by_age[pin] = pin;
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_init);
 
@@ -115,8 +97,7 @@ void pca95xx_wish_claim(struct pca95xx_wishes *wishes, unsigned long pins, unsig
 		wishes->channels[pin] = pins;
 		pca95xx_wish_adopt(wishes, pin, image);
 		wish->limit = pca95xx_level_to_duty(max_level);
-		if (pca95xx_wish_set(wishes, pin, min(wish->duty, wish->limit), &wish->blink))
-			pca95xx_make_newest(wishes, pins);
+		pca95xx_wish_set(wishes, pin, min(wish->duty, wish->limit), &wish->blink);
 	}
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_claim);
@@ -159,7 +140,7 @@ void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_re
 			  u64 now)
 {
 	struct pca95xx_wish lead = *pca95xx_leading_wish(wishes, request->pins);
-	bool new_level = false;
+	bool lit = false;
 	unsigned int pin;
 
 	if (request->blink) {
@@ -172,12 +153,17 @@ void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_re
 		struct pca95xx_wish *wish = &wishes->pin[pin];
 		u16 duty = pca95xx_level_to_duty(request->level[pin]);
 
-		new_level |= pca95xx_wish_set(wishes, pin, min(duty, wish->limit), &lead.blink);
+		pca95xx_wish_set(wishes, pin, min(duty, wish->limit), &lead.blink);
 		wish->epoch = lead.epoch;
+		lit |= duty;
 	}
 
-	if (new_level)
-		pca95xx_make_newest(wishes, request->pins);
+	if (!lit)
+		return;
+
+	wishes->flashed |= request->pins;
+	for_each_set_bit(pin, &request->pins, PCA95XX_MAX_PINS)
+		wishes->last_lit[pin] = wishes->pin[pin].duty;
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_request);
 
@@ -200,9 +186,16 @@ void pca95xx_wish_panel(struct pca95xx_wishes *wishes, struct pca95xx_panel pane
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_panel);
 
-/* Turn the wishes into those for a chip that is left alone. */
-void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained)
+/*
+ * Turn the wishes into those for a chip that is left alone. The next driver will
+ * take what the @undimmed pins show for what was asked, so night ends for them.
+ */
+void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained,
+		       unsigned long undimmed)
 {
+	if (undimmed & pca95xx_dimmed(wishes))
+		wishes->panel.exempt |= undimmed | ~retained;
+
 	pca95xx_wish_steady(wishes, wishes->leds & ~retained, 0);
 	wishes->changed |= PCA95XX_WHOLE_PANEL;
 	wishes->resting = true;

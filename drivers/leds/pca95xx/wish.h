@@ -3,7 +3,7 @@
 #ifndef PCA95XX_WISH_H
 #define PCA95XX_WISH_H
 
-#include "timing.h"
+#include "chip.h"
 
 /* The panel's brightness, in percent, when night mode is off. */
 #define PCA95XX_DAY		100
@@ -46,11 +46,12 @@ struct pca95xx_wish {
  * @panel: what holds for all its LEDs
  * @pin: the wishes
  * @channels: by pin, all the pins of its LED; a spare pin has only itself
- * @by_age: the pins, from the oldest level to the newest
+ * @last_lit: by pin, its level when its LED was last asked to light
  * @leds: the pins that belong to an LED; the others are spare
  * @capped: the pins of LEDs with a limit
  * @inverted: the pins whose LED is dark while they sink
  * @changed: the pins whose wish is new since the last plan, and PCA95XX_WHOLE_PANEL
+ * @flashed: the pins of LEDs that have been asked to light since then
  * @resting: there will be no further plan, so a blink that gets no generator is left lit
  */
 struct pca95xx_wishes {
@@ -59,11 +60,12 @@ struct pca95xx_wishes {
 	struct pca95xx_panel panel;
 	struct pca95xx_wish pin[PCA95XX_MAX_PINS];
 	u16 channels[PCA95XX_MAX_PINS];
-	u8 by_age[PCA95XX_MAX_PINS];
+	u16 last_lit[PCA95XX_MAX_PINS];
 	unsigned long leds;
 	unsigned long capped;
 	unsigned long inverted;
 	unsigned long changed;
+	unsigned long flashed;
 	bool resting;
 };
 
@@ -94,12 +96,6 @@ static inline unsigned long pca95xx_dimmed(const struct pca95xx_wishes *wishes)
 	return wishes->panel.percent < PCA95XX_DAY ? wishes->leds & ~wishes->panel.exempt : 0;
 }
 
-/* Whether night mode keeps all of @pins dark, whatever they are asked for. */
-static inline bool pca95xx_blacked_out(const struct pca95xx_wishes *wishes, unsigned long pins)
-{
-	return !wishes->panel.percent && !(pins & wishes->panel.exempt);
-}
-
 /* The pins whose blinks follow the kernel's clock. At rest, nobody would write their edges. */
 static inline unsigned long pca95xx_in_step(const struct pca95xx_wishes *wishes)
 {
@@ -117,6 +113,15 @@ void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_re
 			  u64 now);
 void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long on);
 void pca95xx_wish_panel(struct pca95xx_wishes *wishes, struct pca95xx_panel panel);
-void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained);
+void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained,
+		       unsigned long undimmed);
+
+/* The edges of emulated blinks. Times are nanoseconds of CLOCK_MONOTONIC. */
+u64 pca95xx_emulated_period(u32 base_ns, const struct pca95xx_timing *blink);
+bool pca95xx_emulated_may_start(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch,
+				u64 now);
+bool pca95xx_emulated_lit(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch, u64 now,
+			  u64 *next_edge);
+u64 pca95xx_emulated_epoch(u32 base_ns, const struct pca95xx_timing *blink, u64 now);
 
 #endif

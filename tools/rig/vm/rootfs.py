@@ -13,7 +13,7 @@ from rig.vm.kernel import Arch, Kernel
 PACKAGES = ("busybox-static", "gpiod", "libgpiod3", "libc6", "libgcc-s1",
             "device-tree-compiler", "libfdt1", "libyaml-0-2")
 GPIOD1 = ("gpiod", "libgpiod2")
-UNUSED = ("usr/share", "usr/lib/*/gconv", "etc")
+UNUSED = ("/usr/share", "/usr/lib/*/gconv", "/etc")
 
 # A guest path, and the host file or folder, or the text, to put there.
 Files = dict[str, Path | str]
@@ -59,7 +59,7 @@ def walk(name: Path, source: Path) -> Iterator[tuple[Path, Path]]:
     yield name, source
     if source.is_dir() and not source.is_symlink():
         for child in sorted(source.iterdir()):
-            if not any((name / child.name).match(p) for p in UNUSED):
+            if not any(Path("/", name, child.name).match(p) for p in UNUSED):
                 yield from walk(name / child.name, child)
 
 

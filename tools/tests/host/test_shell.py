@@ -197,11 +197,11 @@ ping -c1 -W1 192.0.2.2 >/dev/null || true
 ip link set eth0 down
 shows green:lan off
 
-dd if=/dev/input/event0 of=/tmp/event bs=16 count=1 2>/dev/null &
+dd if=/dev/input/event0 of=/tmp/event bs=24 count=1 2>/dev/null &
 sleep 0.1
 press power
 wait
-echo key $(od -An -j8 -td2 /tmp/event)
+echo key $(od -An -j16 -td2 /tmp/event)
 
 LOCATE
 sleep 1

@@ -126,7 +126,7 @@ static int sim_board_probe(struct platform_device *pdev)
 	return devm_gpiochip_add_data(dev, &board->gpio, board);
 }
 
-/* The chips' drivers have shut down by now, and only the console is left. */
+/* The chips' drivers have shut down by now, and only the console is left. A reboot reads it. */
 static void sim_board_shutdown(struct platform_device *pdev)
 {
 	struct sim_board *board = platform_get_drvdata(pdev);
@@ -134,10 +134,14 @@ static void sim_board_shutdown(struct platform_device *pdev)
 	char text[256];
 
 	list_for_each_entry(slot, &board->bus.slots, node) {
-		sim_print_shapes(text, sizeof(text), slot->chip.model, slot->shown,
-				 slot->chip.model->pins);
+		const struct sim_model *model = slot->chip.model;
+
+		sim_print_shapes(text, sizeof(text), model, slot->shown, model->pins);
 		dev_emerg(&pdev->dev, "%s at shutdown, %u changes: %s\n", slot->name,
 			  slot->changes, text);
+		dev_emerg(&pdev->dev, "chip keeps %s %d %u %*ph\n", slot->name, !slot->unplugged,
+			  slot->chip.pulled_low, model->regs - model->psc0,
+			  slot->chip.reg + model->psc0);
 	}
 }
 

@@ -55,6 +55,7 @@ void sim_slot_reset(struct sim_slot *slot)
 {
 	sim_chip_reset(&slot->chip);
 	sim_slot_record(slot);
+	sim_journal_note(slot);
 }
 EXPORT_SYMBOL_GPL(sim_slot_reset);
 
@@ -235,6 +236,7 @@ static int sim_transfer(struct i2c_adapter *adapter, enum sim_protocol needs, st
 			int count, unsigned int *done)
 {
 	struct sim_bus *bus = i2c_get_adapdata(adapter);
+	struct sim_slot *slot;
 	int ret;
 
 	if (WARN(bus->protocol > needs, "protocol breach: the adapter cannot do this transfer\n"))
@@ -243,6 +245,9 @@ static int sim_transfer(struct i2c_adapter *adapter, enum sim_protocol needs, st
 	mutex_lock(&bus->lock);
 	sim_wait(bus, msgs, count);
 	ret = sim_run(adapter, msgs, count, done);
+	slot = sim_find_slot(adapter, msgs->addr);
+	if (slot)
+		sim_journal_note(slot);
 	sim_wait(bus, msgs, count);
 	mutex_unlock(&bus->lock);
 
@@ -405,6 +410,7 @@ void sim_bus_clear(struct sim_bus *bus)
 	mutex_lock(&bus->lock);
 	list_for_each_entry_safe(slot, next, &bus->slots, node) {
 		list_del(&slot->node);
+		sim_journal_keep(slot, 0);
 		vfree(slot);
 	}
 	bus->khz = 0;

@@ -6,9 +6,6 @@
  *                wiring.c), "clear", "seed N",
  *                "no-lockdep" (until the next boot), or
  *                "protocol i2c|i2c-single|smbus-block|smbus-byte|smbus-quick"
- *   watch        never ends: at first and after each change, a line for each chip, then an
- *                empty one. It has the name, 1 if plugged in, pulled_low in decimal,
- *                and the pins.
  *   khz, stall_odds, stall_ms: see struct sim_bus; "clear" zeroes them
  *
  * and in chips/NAME/ (see struct sim_slot), all in hexadecimal:
@@ -18,9 +15,10 @@
  *   brightest    the same, at the brightest that each pin has ever been
  *   history      microseconds, pin, word and busy_us (see struct sim_event), for each change
  *                since "changes" was zeroed
+ *   journal, now: see reader.c
  *   regs         the registers from PSC0 on
  *   control      write "regs BYTE...", "unplug", "replug", "blackout", "misdeclared",
- *                "pull PIN", "free PIN" (one bit of pulled_low, in decimal),
+ *                "pull PIN", "free PIN" (one bit of pulled_low) and "journal LIMIT" in decimal,
  *                "fast THOUSANDTHS", "lag STEPS" (both decimal, and may be negative), or
  *                "nak|arbitration|timeout|short|power SKIP BYTE COUNT"
  *   pulled_low, stuck_high, joined: see struct sim_chip
@@ -29,15 +27,10 @@
 
 #include <linux/debug_locks.h>
 #include <linux/debugfs.h>
-#include <linux/delay.h>
 #include <linux/seq_file.h>
 #include <linux/slab.h>
 
 #include "sim.h"
-
-#define SIM_TEXT_SIZE	256
-#define SIM_WATCH_SIZE	4096
-#define SIM_WATCH_MS	10
 
 void sim_print_shapes(char *text, size_t size, const struct sim_model *model,
 		      const struct sim_shape *shapes, unsigned int count)
@@ -164,6 +157,17 @@ static int sim_pull(struct sim_slot *slot, const char *words, bool low)
 	return 0;
 }
 
+static int sim_set_journal(struct sim_slot *slot, const char *words)
+{
+	u32 limit;
+
+	if (kstrtou32(words ?: "", 10, &limit) || !limit)
+		return -EINVAL;
+	sim_journal_keep(slot, limit);
+
+	return 0;
+}
+
 static int sim_slot_command(struct sim_slot *slot, const char *verb, char *words)
 {
 	static const char * const kinds[] = {
@@ -175,6 +179,8 @@ static int sim_slot_command(struct sim_slot *slot, const char *verb, char *words
 
 	if (!strcmp(verb, "regs"))
 		return sim_set_regs(slot, words);
+	if (!strcmp(verb, "journal"))
+		return sim_set_journal(slot, words);
 
 	if (!strcmp(verb, "fast"))
 		return sim_set_number(&slot->chip.fast, words, -1000, 9000);
@@ -216,6 +222,7 @@ static ssize_t sim_slot_write(struct file *file, const char __user *buf, size_t 
 	verb = strsep(&words, " ");
 	mutex_lock(&slot->bus->lock);
 	ret = sim_slot_command(slot, verb, words);
+	sim_journal_note(slot);
 	mutex_unlock(&slot->bus->lock);
 	kfree(text);
 
@@ -253,6 +260,7 @@ static int sim_plug(struct sim_bus *bus, struct dentry *chips, const char *words
 	debugfs_create_file("brightest", 0444, dir, slot, &sim_brightest_fops);
 	debugfs_create_file("history", 0444, dir, slot, &sim_history_fops);
 	debugfs_create_file("regs", 0444, dir, slot, &sim_regs_fops);
+	sim_reader_files_create(slot, dir);
 	debugfs_create_x16("pulled_low", 0644, dir, &slot->chip.pulled_low);
 	debugfs_create_x16("stuck_high", 0644, dir, &slot->chip.stuck_high);
 	debugfs_create_x16("joined", 0644, dir, &slot->chip.joined);
@@ -322,81 +330,10 @@ static const struct file_operations sim_bus_fops = {
 	.write = sim_bus_write,
 };
 
-/* A reader of "watch": what it is being given, and room for what may come next. */
-struct sim_watch {
-	struct sim_bus *bus;
-	char text[SIM_WATCH_SIZE];
-	char next[SIM_WATCH_SIZE];
-};
-
-static bool sim_watch_changed(struct sim_watch *watch)
-{
-	char pins[SIM_TEXT_SIZE];
-	struct sim_slot *slot;
-	size_t len = 0;
-
-	mutex_lock(&watch->bus->lock);
-	list_for_each_entry(slot, &watch->bus->slots, node) {
-		sim_print_shapes(pins, sizeof(pins), slot->chip.model, slot->shown,
-				 slot->chip.model->pins);
-		len += scnprintf(watch->next + len, SIM_WATCH_SIZE - len, "%s %d %u %s\n",
-				 slot->name, !slot->unplugged, slot->chip.pulled_low, pins);
-	}
-	mutex_unlock(&watch->bus->lock);
-	scnprintf(watch->next + len, SIM_WATCH_SIZE - len, "\n");
-
-	return strcmp(watch->text, watch->next);
-}
-
-/* By polling, which also spares the reader more changes than an eye could follow. */
-static ssize_t sim_watch_read(struct file *file, char __user *buf, size_t count, loff_t *pos)
-{
-	struct sim_watch *watch = file->private_data;
-
-	if (*pos == strlen(watch->text)) {
-		do {
-			if (*pos && msleep_interruptible(SIM_WATCH_MS))
-				return -ERESTARTSYS;
-		} while (!sim_watch_changed(watch));
-		strscpy(watch->text, watch->next, SIM_WATCH_SIZE);
-		*pos = 0;
-	}
-
-	return simple_read_from_buffer(buf, count, pos, watch->text, strlen(watch->text));
-}
-
-static int sim_watch_open(struct inode *inode, struct file *file)
-{
-	struct sim_watch *watch = kvzalloc(sizeof(*watch), GFP_KERNEL);
-
-	if (!watch)
-		return -ENOMEM;
-
-	watch->bus = inode->i_private;
-	file->private_data = watch;
-
-	return nonseekable_open(inode, file);
-}
-
-static int sim_watch_release(struct inode *inode, struct file *file)
-{
-	kvfree(file->private_data);
-
-	return 0;
-}
-
-static const struct file_operations sim_watch_fops = {
-	.owner = THIS_MODULE,
-	.open = sim_watch_open,
-	.read = sim_watch_read,
-	.release = sim_watch_release,
-};
-
 void sim_files_create(struct sim_bus *bus, struct dentry *dir)
 {
 	debugfs_create_dir("chips", dir);
 	debugfs_create_file("control", 0200, dir, bus, &sim_bus_fops);
-	debugfs_create_file("watch", 0444, dir, bus, &sim_watch_fops);
 	debugfs_create_u32("khz", 0644, dir, &bus->khz);
 	debugfs_create_u32("stall_odds", 0644, dir, &bus->stall_odds);
 	debugfs_create_u32("stall_ms", 0644, dir, &bus->stall_ms);

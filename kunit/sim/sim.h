@@ -11,10 +11,13 @@
 #include <linux/i2c.h>
 #include <linux/mutex.h>
 #include <linux/prandom.h>
+#include <linux/wait.h>
+#include <linux/xarray.h>
 
 #define SIM_PINS	16
 #define SIM_REGS	10
 #define SIM_HISTORY	2048
+#define SIM_TEXT_SIZE	256
 #define SIM_MUX_ADDR	0x70
 
 struct sim_model {
@@ -103,6 +106,22 @@ struct sim_event {
 	struct sim_shape shape;
 };
 
+struct sim_entry {
+	u64 us;
+	bool unplugged;
+	u16 pulled_low;
+	struct sim_shape shown[SIM_PINS];
+};
+
+/* It has the entries from @oldest to before @next. With no @limit, it is not in use. */
+struct sim_journal {
+	struct xarray entries;
+	unsigned long oldest;
+	unsigned long next;
+	u32 limit;
+	wait_queue_head_t news;
+};
+
 /**
  * struct sim_slot - a chip on a bus; the bus's lock guards it
  * @node: in the bus's list
@@ -127,6 +146,7 @@ struct sim_event {
  * @busy_us: the processor's busy time at each pin's last change
  * @history: the first SIM_HISTORY changes
  * @changes: the number of changes
+ * @journal: see journal.c
  */
 struct sim_slot {
 	struct list_head node;
@@ -151,6 +171,7 @@ struct sim_slot {
 	u32 busy_us[SIM_PINS];
 	struct sim_event history[SIM_HISTORY];
 	u32 changes;
+	struct sim_journal journal;
 };
 
 enum sim_protocol {
@@ -221,12 +242,16 @@ void sim_bus_clear(struct sim_bus *bus);
 int sim_wiring_read(struct sim_bus *bus, struct device *dev);
 int sim_wiring_add(struct sim_bus *bus, struct device *dev);
 
-/* These two need the bus's lock. */
+/* These need the bus's lock. */
 void sim_slot_record(struct sim_slot *slot);
 void sim_slot_reset(struct sim_slot *slot);
+void sim_journal_keep(struct sim_slot *slot, u32 limit);
+void sim_journal_note(struct sim_slot *slot);
+const struct sim_entry *sim_journal_newest(struct sim_journal *journal);
 
 void sim_print_shapes(char *text, size_t size, const struct sim_model *model,
 		      const struct sim_shape *shapes, unsigned int count);
 void sim_files_create(struct sim_bus *bus, struct dentry *dir);
+void sim_reader_files_create(struct sim_slot *slot, struct dentry *dir);
 
 #endif

@@ -6,8 +6,9 @@
 	sub(/^[^;]*;/, "")
 }
 
-/^leds-pca95[x35]+ / || level <= 4 && /^(gpio-keys |i2c |WARNING:|BUG:)/ {
-	printf "\033_pca95xx log %s\033\\", $0
+/^leds-pca95[x35]+[ :]/ ||
+level <= 4 && /^((gpio-keys|gpio-keys-polled|leds-gpio|led-backlight|pca954x|i2c) |WARNING:|BUG:)/ {
+	printf "\033_pca95xx %s %s\033\\", level <= 4 ? "warning" : "log", $0
 	fflush()
 }
 

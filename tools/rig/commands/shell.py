@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""make shell: the board of a config.txt, with a prompt or for a script."""
+"""make shell: a user's board and program, with a prompt or for a script."""
 
 import contextlib
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from rig.commands import demo
 from rig.host import BUILD, Error, say
-from rig.shell import board, session
+from rig.shell import board, printable, program, session
 from rig.shell.board import Entry
 from rig.shell.mistakes import Review
 from rig.shell.panel import Panel
@@ -22,6 +22,13 @@ def given(name: str) -> Path | None:
     """make hands its variables on in the environment, past any shell."""
     value = os.environ.get(name)
     return Path(value).expanduser() if value else None
+
+
+def is_strict() -> bool:
+    value = os.environ.get("STRICT", "")
+    if value not in ("", "0", "1"):
+        raise Error(printable(f"STRICT={value} is neither 0 nor 1"))
+    return value == "1"
 
 
 def default_config() -> Path:
@@ -44,8 +51,8 @@ def hint(entries: list[Entry]) -> list[str]:
     tries += [f"press {name}" for name in inputs[:1]]
     return ["You are root on an emulated Raspberry Pi. Try:",
             *(f"  {command}" for command in tries),
-            "Also here: panel --once, chip unplug, pca95xx-check, the gpiod "
-            "tools and eth0.",
+            "Also here: panel, chip, reboot, pca95xx-check, the gpiod tools "
+            "and eth0.",
             "To leave, type exit. Ctrl-A X stops the emulator at any time."]
 
 
@@ -57,6 +64,9 @@ def main() -> None:
     if prompt and not os.isatty(1):
         raise Error("a prompt needs a terminal for its output too. To run a "
                     "script, give it on standard input.")
+    strict = is_strict()
+    files = program.own_files(given("FILES"))
+    packages = os.environ.get("PACKAGES", "").replace(",", " ").split()
     # Only a script's own output is ours.
     with contextlib.redirect_stdout(sys.stdout if prompt else sys.stderr):
         # The review needs dtc, so it is the first to install something.
@@ -64,18 +74,23 @@ def main() -> None:
         own = board.from_config(Review(given("CONFIG") or default_config()))
         for line in own.summary:
             say(line)
+        if strict and own.remarks:
+            raise Error("STRICT=1, and there is a remark on the board: "
+                        + own.remarks[0])
+        files = program.with_packages(files, stock.for_users().arch, packages)
         rules = given("RULES")
         guest = board.build(f"shell/{os.getpid()}", own,
                             board.read_rules(rules) if rules else None)
+        program.add(guest, files)
         say("Booting")
 
     try:
         if prompt:
             # The panel pushes what was said of the mistakes off the screen.
             session.run_prompt(guest, Panel(own.entries),
-                               [*hint(own.entries), *own.remarks])
+                               [*hint(own.entries), *own.remarks], strict)
         elif status := session.run_script(guest, sys.stdin.buffer.read(),
-                                          sys.stdout.buffer):
+                                          sys.stdout.buffer, strict):
             raise Error(f"the script ended with status {status}")
     except BrokenPipeError:
         sys.stdout = open(os.devnull, "w")

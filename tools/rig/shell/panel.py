@@ -38,7 +38,7 @@ STYLES = (Style(28, 15, False), Style(18, 15, True), Style(14, 0, True),
 
 
 def width(text: str) -> int:
-    return sum(0 if unicodedata.combining(each) else
+    return sum(0 if unicodedata.category(each) in ("Mn", "Me") else
                2 if unicodedata.east_asian_width(each) in "WF" else 1
                for each in text)
 
@@ -60,6 +60,7 @@ def spot(entry: Entry, state: str, now: float) -> Span:
     """A generator's blink is run here, because the pin's word stays as is."""
     if entry.kind in ("line", "button"):
         return "0" if state.startswith("low") else "1", None
+    state = state.partition(" (asked")[0]
     if blink := re.search(r"(\d+)/(\d+) ms", state):
         on, off = map(int, blink.groups())
         if now * 1000 % (on + off) >= on:
@@ -70,7 +71,8 @@ def spot(entry: Entry, state: str, now: float) -> Span:
     if not any(levels):
         return "○", GREY
     if entry.kind == "rgb":
-        red, green, blue = (255 * seen(level / 255) for level in levels)
+        red, green, blue = (255 * seen(level / 255)
+                            for level in (*levels, 0, 0)[:3])
     else:
         named = [COLORS[word] for word in re.findall("[a-z]+",
                  entry.name.lower()) if word in COLORS]
@@ -86,7 +88,7 @@ class Panel:
                        for entry in entries]
 
     def update(self, news: str) -> None:
-        for index, state in re.findall(r"(\d+)=([\w ,/]*)", news):
+        for index, state in re.findall(r"(\d+)=([\w ,/()]*)", news):
             if int(index) < len(self.states):
                 self.states[int(index)] = state
 
@@ -98,7 +100,7 @@ class Panel:
 
         def words(state: str) -> str:
             if len(state) > style.state:
-                state = state.partition(",")[0]
+                state = re.sub(r",.*|^(level|rgb) (?=.*asked)", "", state)
             return fitted(state, style.state) + " " * (style.state > 0)
 
         for _, group in itertools.groupby(zip(self.entries, self.states),

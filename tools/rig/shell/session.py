@@ -6,113 +6,119 @@ import os
 import re
 import select
 import sys
-from collections.abc import Iterator
 from typing import IO
 
 from rig.host import Error
 from rig.shell import printable
 from rig.shell.board import HOME
-from rig.shell.panel import Panel
+from rig.shell.console import Console, Log
+from rig.shell.panel import Panel, width
 from rig.shell.screen import Screen, taken
-from rig.vm.guest import OFF, Guest, excerpt
+from rig.vm.guest import Guest
 
 FRAME_SECONDS = 1 / 30
 
-# The guest's messages come among its text, so one serial port is enough.
-MESSAGE = re.compile(rb"\033_pca95xx (\w+) ?([^\033]*)\033\\")
-# The start of a message, a control sequence or a character, cut off by a read.
-UNFINISHED = re.compile(
-    rb"(\033(_[^\033\n]*\033?|\[[0-?]*)?|[\xc0-\xdf]|[\xe0-\xef][\x80-\xbf]?"
-    rb"|[\xf0-\xf7][\x80-\xbf]{0,2})\Z")
+
+def start(guest: Guest, arguments: str) -> str:
+    """The guest's script. Its awk cannot tell how wide a name is."""
+    names = re.findall(r"\t([^\t]*)\n", str(guest.files["etc/panel"]))
+    guest.files["etc/panel-widths"] = "".join(f"{width(name)}\n"
+                                              for name in names)
+    guest.files.setdefault("etc/panel-kept", "")
+    return f"/{HOME}/start {arguments}"
 
 
-class Console:
-    """The guest's output, as messages. Its text is one of the kind "text"."""
-
-    def __init__(self, guest: Guest, pipe: IO[bytes] | None) -> None:
-        assert pipe
-        self.pipe = pipe
-        self.log = guest.folder.with_name("console.log")
-        self.held = self.tail = b""
-        self.ready = self.ended = False
-
-    def read(self) -> Iterator[tuple[str, bytes]]:
-        """What has come, once the board is up. Text before is only logged."""
-        fresh = self.pipe.read(1 << 16)
-        data = self.held + fresh
-        cut = found.start() if (found := UNFINISHED.search(data)) else None
-        data, self.held = data[:cut], b"" if cut is None else data[cut:]
-        for index, part in enumerate(parts := MESSAGE.split(data)):
-            if index % 3 == 1:
-                self.ready |= part == b"ready"
-                yield part.decode(), parts[index + 1]
-            elif index % 3 == 0 and part:
-                self.tail = self.tail[-(1 << 14):] + part
-                if self.ready:
-                    yield "text", part
-        self.ended = not fresh or bool(OFF.search(
-            self.tail[-len(fresh) - 80:].decode(errors="replace")))
-
-    def failure(self) -> Error:
-        self.log.write_bytes(self.tail)
-        return Error(f"the emulated Pi stopped; from {self.log}:\n"
-                     + excerpt(self.tail.decode(errors="replace")))
-
-
-def logged(line: bytes) -> str:
-    return "kernel: " + printable(line.decode(errors="replace"))
-
-
-def run_script(guest: Guest, script: bytes, output: IO[bytes]) -> int:
+def run_script(guest: Guest, script: bytes, output: IO[bytes],
+               strict: bool = False) -> int:
     """Return its status. The driver's warnings go to standard error."""
     guest.files["user-script"] = script.decode(errors="surrogateescape")
-    with guest.started(f"/{HOME}/start script") as qemu:
-        console = Console(guest, qemu.stdout)
-        while not console.ended:
-            for kind, data in console.read():
-                if kind == "text":
-                    output.write(data)
-                    output.flush()
-                elif kind == "log":
-                    print(logged(data), file=sys.stderr)
-                elif kind == "status":
-                    return int(data)
-    raise console.failure()
+    log = Log(strict)
+    while True:
+        with guest.started(start(guest, "script")) as qemu:
+            console = Console(guest, qemu.stdout)
+            while not console.ended:
+                for kind, data in console.read():
+                    if kind == "text":
+                        output.write(data)
+                        output.flush()
+                    elif kind in ("log", "warning"):
+                        print(log.line(kind, data), file=sys.stderr)
+                    elif kind == "refusal":
+                        raise Error(printable(data.decode(errors="replace")))
+                    elif kind == "ready":
+                        log.check()
+                    elif kind == "status":
+                        log.check()
+                        return int(data)
+        console.keep_chips()
 
 
-def run_prompt(guest: Guest, panel: Panel, greeting: list[str]) -> None:
-    # Somebody is watching, so a second must take a second.
-    guest.skip_idle = False
-    screen = Screen(panel)
-    start = f"/{HOME}/start {screen.rows_below} {screen.size.columns}"
-    with guest.started(start) as qemu, contextlib.ExitStack() as stack:
-        assert qemu.stdin
-        console = Console(guest, qemu.stdout)
+class Prompt:
+    """A terminal, which is taken once the first boot has gone well."""
+
+    def __init__(self, panel: Panel, greeting: list[str], strict: bool,
+                 stack: contextlib.ExitStack) -> None:
+        self.screen = Screen(panel)
+        self.greeting = greeting
+        self.log = Log(strict)
+        self.stack = stack
+        self.shown = False
+
+    def say(self, line: str) -> None:
+        if self.shown:
+            self.screen.say(line)
+        else:
+            self.greeting = [*self.greeting, line]
+
+    def take(self, kind: str, data: bytes) -> None:
+        if kind == "text":
+            self.screen.write(data)
+        elif kind == "pins":
+            self.screen.panel.update(data.decode(errors="replace"))
+        elif kind in ("log", "warning"):
+            self.say(self.log.line(kind, data))
+        elif kind == "refusal":
+            self.say(printable(data.decode(errors="replace")))
+        elif kind == "reboot":
+            self.say("Rebooting. The chips keep their power.")
+        elif kind == "ready" and not self.shown:
+            self.log.check()
+            self.stack.enter_context(taken(self.screen))
+            self.shown = True
+            self.say("\n".join(self.greeting))
+
+    def serve(self, console: Console, keyboard: IO[bytes]) -> bool:
+        """Until one boot ends. Returns whether the user has left."""
         while not console.ended:
-            readable = select.select([console.pipe, *[0] * console.ready],
+            readable = select.select([console.pipe, *[0] * self.shown],
                                      [], [], FRAME_SECONDS)[0]
             if 0 in readable:
                 if not (keys := os.read(0, 4096)):
-                    return
-                qemu.stdin.write(keys)
+                    return True
+                keyboard.write(keys)
             news = console.read() if console.pipe in readable else ()
             for kind, data in news:
-                if kind == "text":
-                    screen.write(data)
-                elif kind == "pins":
-                    panel.update(data.decode(errors="replace"))
-                elif kind == "log" and console.ready:
-                    screen.say(logged(data))
-                elif kind == "log":
-                    greeting = [*greeting, logged(data)]
-                elif kind == "ready":
-                    stack.enter_context(taken(screen))
-                    screen.say("\n".join(greeting))
-                elif kind == "status":
+                if kind == "status":
+                    return True
+                self.take(kind, data)
+            if self.shown:
+                self.screen.paint()
+        # Ctrl-A X is a way to leave.
+        return console.ready and b"Kernel panic" not in console.tail
+
+
+def run_prompt(guest: Guest, panel: Panel, greeting: list[str],
+               strict: bool) -> None:
+    # Somebody is watching, so a second must take a second.
+    guest.skip_idle = False
+    with contextlib.ExitStack() as stack:
+        prompt = Prompt(panel, greeting, strict, stack)
+        screen = prompt.screen
+        while True:
+            size = f"{screen.rows_below} {screen.size.columns}"
+            with guest.started(start(guest, size)) as qemu:
+                assert qemu.stdin
+                console = Console(guest, qemu.stdout)
+                if prompt.serve(console, qemu.stdin):
                     return
-            if console.ready:
-                screen.paint()
-        # Ctrl-A X and reboot -f are ways to leave.
-        if console.ready and b"Kernel panic" not in console.tail:
-            return
-    raise console.failure()
+            console.keep_chips()

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rig.commands import test
 from rig.host import BUILD, ROOT, Error, fresh, run, say
+from rig.native import build
 from rig.vm.kernel import DEFAULT
 
 DRIVER = ROOT / "drivers/leds/pca95xx"
@@ -45,10 +46,11 @@ def counts_of(run_folder: Path, modules: Path) -> list[Path]:
     return files
 
 
-def driver_lines(counts: list[Path]) -> Lines:
+def driver_lines(guests: list[Path], host: list[Path]) -> Lines:
     lines: Lines = {}
-    output = run(f"{DEFAULT.arch.triplet}-gcov", "--json-format", "--stdout",
-                 *counts)
+    output = "".join(
+        run(gcov, "--json-format", "--stdout", *counts) for gcov, counts
+        in ((f"{DEFAULT.arch.triplet}-gcov", guests), ("gcov", host)))
     for report in re.findall(r"^\{.*", output, re.M):
         for source in json.loads(report)["files"]:
             path = Path(source["file"]).resolve()
@@ -61,10 +63,15 @@ def driver_lines(counts: list[Path]) -> Lines:
 def main() -> None:
     modules = instrumented()
     runs = fresh(BUILD / DEFAULT.name / "runs/coverage")
-    if test.pytest("--gcov", str(test.TESTS / "guest")):
+    native = build.suites(gcov=True).parent
+    for counts in native.glob("*.gcda"):
+        counts.unlink()
+    if test.pytest("--gcov", str(test.TESTS / "guest"),
+                   str(test.TESTS / "host/test_native.py")):
         raise Error("a suite failed")
     lines = driver_lines([file for folder in runs.iterdir()
-                          for file in counts_of(folder, modules)])
+                          for file in counts_of(folder, modules)],
+                         list(native.glob("*.gcda")))
 
     measured = {name for name, _ in lines}
     for source in DRIVER.glob("*.c"):

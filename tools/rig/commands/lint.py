@@ -19,6 +19,10 @@ FOLDERS = ("drivers", "kunit", "dts", "tools", "packaging", "debian",
 # What checkpatch must put up with in a module for several kernels.
 EXCUSED = dict.fromkeys(("compat.h", "overlay-loader.c"),
                         "LINUX_VERSION_CODE,CONSTANT_COMPARISON")
+# And in the headers that stand in for the kernel's own on the host.
+EXCUSED |= dict.fromkeys(("kernel.h", "test.h"), ",".join((
+    "NEW_TYPEDEFS", "MACRO_ARG_REUSE", "MACRO_ARG_UNUSED",
+    "MACRO_ARG_PRECEDENCE", "PREFER_DEFINED_ATTRIBUTE_MACRO")))
 
 
 def files(pattern: str) -> list[Path]:

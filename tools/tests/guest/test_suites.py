@@ -18,8 +18,11 @@ from rig.host import JOBS, ROOT, Error, debian
 from rig.vm import suites, udev
 
 ARM32 = "6.1", "6.12", "7.3"
-# The suite "patch" runs these with 64 bits, in User Mode Linux.
-PURE = [mark.enough("6.12"), mark.host_clock]
+# For 6.12, test_native.py runs these on the host, under the same names.
+PURE = [mark.extra, mark.kernels("6.1", "7.3", "6.12-arm64"), mark.host_clock]
+# These show that the planner works with 32 bits. "patch" runs all in a kernel.
+PURE_IN_CI = [*PURE, mark.enough("7.3")]
+PURE_IF_NAMED = [*PURE, mark.enough()]
 # One kernel of each release, and both word sizes among them.
 EACH_RELEASE = mark.enough("6.1", "6.12-arm64", "7.3")
 KMEMLEAK = mark.boot("kmemleak=on")
@@ -63,15 +66,14 @@ MARKERS = {
     "faults": [mark.enough(*ARM32)],
     "gpio": [EACH_RELEASE, HOLDS_A_LINE],
     "handover": [mark.enough(*ARM32)],
-    "kunit-chip": PURE,
+    "kunit-chip": PURE_IN_CI,
     "kunit-fault": [mark.extra, mark.enough("6.12"), KMEMLEAK],
-    "kunit-levels": PURE,
+    "kunit-levels": PURE_IN_CI,
     "kunit-lines": [mark.enough("6.1", "7.3")],
-    "kunit-panel": PURE,
-    "kunit-rules": PURE,
-    "kunit-timing": PURE,
-    # The others show that the planner works with 32 bits.
-    "kunit-walk": [mark.extra, mark.enough(), mark.host_clock],
+    "kunit-panel": PURE_IN_CI,
+    "kunit-rules": PURE_IN_CI,
+    "kunit-timing": PURE_IN_CI,
+    "kunit-walk": PURE_IF_NAMED,
     "levels": [mark.kernels(*ARM32), mark.enough("6.12")],
     "night": [mark.enough("6.1", "7.3")],
     "nodeless": [mark.enough(*ARM32)],

@@ -6,7 +6,6 @@
 #include <kunit/test.h>
 
 #include "compat.h"
-#include "emulate.h"
 #include "plan.h"
 #include "sim/sim.h"
 
@@ -18,6 +17,14 @@ static inline void part_name(const struct pca95xx_part *part, char *name)
 static inline void model_name(const enum pca95xx_model *model, char *name)
 {
 	part_name(&pca95xx_parts[*model], name);
+}
+
+/* Knuth's 64-bit generator, so that a seed means the same on the host and in every kernel. */
+static inline u32 roll(u64 *dice, u32 sides)
+{
+	*dice = *dice * 6364136223846793005ULL + 1442695040888963407ULL;
+
+	return (*dice >> 32) * sides >> 32;
 }
 
 /* What the driver would read from a chip. */

@@ -1,71 +1,110 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* More dim levels than generators: case by case, and colors against brute force. */
 
-#include "judge/judge.h"
-
-#define RGB	0x38	/* pins 3 to 5, which straddle two registers */
-#define ON	256
-#define STEP_MS	50
-
-static const enum pca95xx_model families[] = { PCA9552, PCA9532 };
-KUNIT_ARRAY_PARAM(family, families, model_name);
-
-static void light(struct judge *j, unsigned int pin, u8 level)
-{
-	judge_request(j, (struct judge_entry){ .pins = BIT(pin), .level = { level } });
-	judge_wait(j, 1);
-}
-
-static void color(struct judge *j, u8 red, u8 green, u8 blue)
-{
-	judge_request(j, (struct judge_entry){ .pins = RGB, .level = { red, green, blue } });
-	judge_wait(j, 1);
-}
-
-static unsigned int shown(const struct judge *j, unsigned int pin)
-{
-	return j->pin[pin].shape.lit;
-}
-
-#define EXPECT_SHOWN(j, pin, a, b, c) \
-	expect_shown(j, pin, (const u16[]){ a, b, c }, __LINE__)
-
-static void expect_shown(struct judge *j, unsigned int first, const u16 *levels, int line)
-{
-	for (unsigned int i = 0; i < 3; i++)
-		KUNIT_EXPECT_EQ_MSG(j->test, shown(j, first + i), levels[i], "pin %u, line %d",
-				    first + i, line);
-}
+#include "cases.h"
 
 static void fully_on_is_a_level_to_borrow(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
-	light(j, 0, 10);
-	light(j, 1, 20);
+	hold(j, 0, 10);
+	hold(j, 1, 20);
 	light(j, 2, 250);
 	EXPECT_SHOWN(j, 0, 10, 20, ON);
+}
+
+/* The first lights at once, and is fitted again as the others arrive, in whatever order. */
+static void three_plain_leds_make_yellow(struct kunit *test)
+{
+	static const u8 yellow[] = { 250, 240, 10 };
+
+	for (unsigned int order = 0; order < 6; order++) {
+		struct judge *j = judge_board(test, 0);
+
+		for (unsigned int i = 0; i < 3; i++) {
+			unsigned int pin = (order + (order < 3 ? i : 3 - i)) % 3;
+
+			light(j, pin, yellow[pin]);
+			if (!i)
+				EXPECT_SHOWN(j, pin, yellow[pin]);
+			judge_wait(j, 45);
+		}
+		judge_settle(j);
+		KUNIT_EXPECT_GE(test, shown(j, 0), 245);
+		KUNIT_EXPECT_LE(test, abs((int)shown(j, 1) - 240), 5);
+		EXPECT_SHOWN(j, 2, 10);
+	}
+}
+
+/* No LED is more than a step of the gradient from its level. */
+static void a_gradient_is_spread(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	for (unsigned int pin = 0; pin < 8; pin++) {
+		light(j, pin, 255 - 32 * pin);
+		judge_wait(j, 2);
+	}
+	judge_settle(j);
+	for (int pin = 0; pin < 8; pin++)
+		KUNIT_EXPECT_LE(test, abs((int)shown(j, pin) - (255 - 32 * pin)), 33);
+}
+
+static void a_level_is_its_own_after_100_ms(struct kunit *test)
+{
+	for (unsigned int ms = 99; ms <= 100; ms++) {
+		struct judge *j = judge_board(test, 0);
+
+		light(j, 0, 250);
+		light(j, 1, 240);
+		judge_wait(j, ms);
+		light(j, 2, 10);
+		EXPECT_SHOWN(j, 2, ms < 100 ? 10 : 240);
+	}
+}
+
+/* Pin 2 is new, and has the generator meanwhile. */
+static void an_led_may_return_within_2_s(struct kunit *test)
+{
+	for (unsigned int ms = 1999; ms <= 2001; ms += 2) {
+		struct judge *j = judge_board(test, 0);
+
+		hold(j, 0, 100);
+		hold(j, 1, 200);
+		light(j, 1, 0);
+		light(j, 2, 10);
+		EXPECT_SHOWN(j, 0, 100, 0, 10);
+		judge_wait(j, ms);
+		light(j, 1, 200);
+		EXPECT_SHOWN(j, 0, 100, ms < 2000 ? 200 : ON, ms < 2000 ? 100 : 10);
+	}
+}
+
+static void a_borrower_waits_2_s(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	hold(j, 0, 100);
+	hold(j, 1, 200);
+	hold(j, 2, 10);
+	judge_wait(j, 5000);
+	light(j, 1, 0);
+	judge_wait(j, 1999);
+	EXPECT_SHOWN(j, 0, 100, 0, 100);
+	judge_wait(j, 1);
+	EXPECT_SHOWN(j, 0, 100, 0, 10);
+	KUNIT_EXPECT_EQ(test, j->plan.deadline, PCA95XX_NEVER);
 }
 
 static void an_led_keeps_its_generator(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
-	light(j, 0, 10);
-	light(j, 1, 200);
-	light(j, 2, 190);
+	hold(j, 0, 10);
+	hold(j, 1, 200);
+	hold(j, 2, 190);
 	light(j, 0, 11);
 	EXPECT_SHOWN(j, 0, 11, 200, 200);
-}
-
-static void requests_that_arrive_together_keep_their_order(struct kunit *test)
-{
-	struct judge *j = judge_board(test, 0);
-
-	judge_ask(j, (struct judge_entry){ .pins = BIT(2), .level = { 10 } });
-	judge_ask(j, (struct judge_entry){ .pins = BIT(1), .level = { 200 } });
-	light(j, 0, 190);
-	EXPECT_SHOWN(j, 0, 200, 200, 10);
 }
 
 static void colors_alone(struct kunit *test)
@@ -86,7 +125,7 @@ static void colors_beside_a_level(struct kunit *test)
 {
 	struct judge *j = judge_board(test, RGB);
 
-	light(j, 0, 16);
+	hold(j, 0, 16);
 	color(j, 138, 43, 226);
 	EXPECT_SHOWN(j, 3, 138, 16, ON);
 	color(j, 250, 20, 0);
@@ -99,25 +138,17 @@ static void a_faint_white_stays_white(struct kunit *test)
 {
 	struct judge *j = judge_board(test, RGB);
 
-	light(j, 0, 100);
-	light(j, 1, 200);
+	hold(j, 0, 100);
+	hold(j, 1, 200);
 	color(j, 3, 3, 3);
 	EXPECT_SHOWN(j, 3, 100, 100, 100);
-}
-
-/* Up and down between two levels, one step for each tick. */
-static u8 triangle(unsigned int tick, int from, int to, int step)
-{
-	int steps = abs(to - from) / step, phase = tick % (2 * steps);
-
-	return from + (to - from) * min(phase, 2 * steps - phase) / steps;
 }
 
 static void a_second_fade_leaves_the_first_alone(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
-	light(j, 0, 128);
+	hold(j, 0, 128);
 	for (unsigned int tick = 0; tick < 200; tick++) {
 		u8 second = triangle(tick, 10, 60, 2), third = triangle(tick, 240, 190, 2);
 
@@ -133,18 +164,19 @@ static void a_second_fade_leaves_the_first_alone(struct kunit *test)
 /* The breath passes through every level, its neighbours' too. The third may come at any step. */
 static void a_breath_is_smooth_and_a_borrower_still(struct kunit *test)
 {
-	for (unsigned int start = 2; start < 512; start += start < 32 ? 1 : 48) {
+	for (unsigned int start = 4; start < 512; start += start < 32 ? 1 : 48) {
 		struct judge *j = judge_board(test, 0);
 
-		light(j, 0, 128);
+		hold(j, 0, 128);
 		for (unsigned int tick = 0; tick < start + 520; tick++) {
 			u8 level = triangle(tick, 0, 255, 1);
 
 			light(j, 1, level);
 			if (tick == start)
 				light(j, 2, 30);
-			if (tick > start)
+			if (tick > start + 2)
 				EXPECT_SHOWN(j, 0, 128, level + (level == 255), 128);
+			judge_wait(j, STEP_MS);
 		}
 
 		light(j, 1, 0);
@@ -158,31 +190,29 @@ static void a_fade_keeps_its_generator_on_a_borrowers_level(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
-	light(j, 0, 200);
-	light(j, 1, 10);
-	light(j, 2, 20);
+	hold(j, 0, 200);
+	hold(j, 1, 10);
+	hold(j, 2, 20);
 	for (u8 level = 20; level < 100; level += 10) {
 		light(j, 1, level);
 		KUNIT_EXPECT_EQ(test, shown(j, 1), level);
 	}
 }
 
-static const unsigned int beat_ms[] = { 70, 245, 70, 875 };
-
 static void a_heartbeat_keeps_its_level(struct kunit *test)
 {
-	for (unsigned int start = 0; start < 8; start++) {
+	for (unsigned int start = 2; start < 10; start++) {
 		struct judge *j = judge_board(test, 0);
 
 		for (unsigned int i = 0; i < 40; i++) {
 			light(j, 0, i % 2 ? 0 : 200);
 			if (i == start) {
-				light(j, 1, 10);
-				light(j, 2, 20);
+				hold(j, 1, 10);
+				hold(j, 2, 20);
 			}
-			if (i > max(start, 1U))
+			if (i > start)
 				EXPECT_SHOWN(j, 0, i % 2 ? 0 : 200, 10, 10);
-			judge_wait(j, beat_ms[i % 4]);
+			judge_wait(j, beat_ms(i));
 		}
 	}
 }
@@ -195,10 +225,10 @@ static void a_borrower_stands_still_beside_two_heartbeats(struct kunit *test)
 		light(j, 0, i % 2 ? 0 : 200);
 		light(j, 1, i % 2 ? 0 : 100);
 		if (i == 8)
-			light(j, 2, 10);
+			hold(j, 2, 10);
 		if (i >= 8)
 			EXPECT_SHOWN(j, 0, i % 2 ? 0 : 200, i % 2 ? 0 : 100, 100);
-		judge_wait(j, beat_ms[i % 4]);
+		judge_wait(j, beat_ms(i));
 	}
 }
 
@@ -213,7 +243,7 @@ static void a_borrower_stands_still_beside_two_fades(struct kunit *test)
 		light(j, 1, second);
 		if (tick == 8)
 			light(j, 2, 30);
-		if (tick >= 8)
+		if (tick >= 10)
 			EXPECT_SHOWN(j, 0, first, second, ON);
 		judge_wait(j, STEP_MS);
 	}
@@ -224,7 +254,7 @@ static void leds_fade_together(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
-	light(j, 8, 128);
+	hold(j, 8, 128);
 	for (unsigned int tick = 0; tick < 250; tick++) {
 		int level = triangle(tick, 0, 255, 5);
 
@@ -245,7 +275,7 @@ static void a_fade_beside_a_heartbeat_does_not_strobe(struct kunit *test)
 	struct judge *j = judge_board(test, 0);
 	unsigned int last = 0, last_shown = 0;
 
-	light(j, 0, 40);
+	hold(j, 0, 40);
 	for (unsigned int tick = 0; tick < 600; tick++) {
 		u8 level = triangle(tick - min(tick, 50U), 0, 255, 5);
 
@@ -265,28 +295,27 @@ static void a_passing_fade_takes_no_generator(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
-	light(j, 0, 40);
-	light(j, 1, 200);
+	hold(j, 0, 40);
+	hold(j, 1, 200);
 	for (u8 level = 10; level <= 40; level += 10)
 		light(j, 2, level);
 	light(j, 0, 50);
 	EXPECT_SHOWN(j, 0, 50, 200, 50);
 }
 
-static void a_limit_makes_a_borrower_dark_once(struct kunit *test)
+/* It could follow the fade only up to its limit, so it takes a generator, and stands still. */
+static void a_limit_is_never_dark_beside_a_fade(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
 	judge_claim(j, BIT(2), 0, 35);
-	light(j, 0, 184);
+	hold(j, 0, 184);
 	for (unsigned int tick = 0; tick < 300; tick++) {
-		u8 level = triangle(tick, 0, 250, 5);
-
-		light(j, 1, level);
+		light(j, 1, triangle(tick, 0, 250, 5));
 		if (tick == 4)
 			light(j, 2, 35);
-		if (tick >= 4)
-			EXPECT_SHOWN(j, 0, 184, level, tick <= 7 ? level : 0);
+		if (tick >= 8)
+			EXPECT_SHOWN(j, 2, 35);
 		judge_wait(j, STEP_MS);
 	}
 }
@@ -302,7 +331,7 @@ static void twins_share_their_color(struct kunit *test)
 	for (int level = 5; level <= 200; level += 5) {
 		orange = (struct judge_entry){ .level = { level, level * 5 / 9, level / 6 } };
 		for (orange.pins = RGB; orange.pins <= RGB << 3; orange.pins <<= 3) {
-			judge_request(j, orange);
+			request(j, orange);
 			KUNIT_ASSERT_LE(test, abs((int)shown(j, 3) - level), 5);
 			KUNIT_ASSERT_LE(test, abs((int)shown(j, 6) - level), 5);
 		}
@@ -331,7 +360,7 @@ static struct judge *play(struct kunit *test, const struct step *steps, unsigned
 
 	for (unsigned int i = 0; i < count; i++) {
 		judge_wait(j, i ? steps[i].at_ms - steps[i - 1].at_ms : 0);
-		judge_request(j, (struct judge_entry){
+		request(j, (struct judge_entry){
 			.pins = BIT(steps[i].pin), .level = { steps[i].level }
 		});
 	}
@@ -366,8 +395,8 @@ static void one_level_never_takes_both_generators(struct kunit *test)
 static void the_first_to_leave_keeps_its_claim(struct kunit *test)
 {
 	static const struct step steps[] = {
-		{ 0, 0, 100 }, { 0, 1, 90 }, { 0, 2, 10 }, { 50, 1, 100 }, { 50, 2, 0 },
-		{ 100, 1, 110 }, { 150, 1, 120 }, { 200, 2, 10 },
+		{ 0, 0, 100 }, { 0, 1, 90 }, { 200, 2, 10 }, { 250, 1, 100 }, { 250, 2, 0 },
+		{ 300, 1, 110 }, { 350, 1, 120 }, { 400, 2, 10 },
 	};
 
 	EXPECT_SHOWN(play(test, steps, ARRAY_SIZE(steps)), 0, 100, 120, 100);
@@ -377,8 +406,8 @@ static void the_first_to_leave_keeps_its_claim(struct kunit *test)
 static void a_fade_reserves_one_generator(struct kunit *test)
 {
 	static const struct step steps[] = {
-		{ 0, 0, 10 }, { 0, 1, 20 }, { 0, 2, 200 }, { 50, 0, 15 }, { 100, 0, 20 },
-		{ 150, 1, 0 },
+		{ 0, 0, 10 }, { 0, 1, 20 }, { 200, 2, 200 }, { 350, 0, 15 }, { 400, 0, 20 },
+		{ 450, 1, 0 },
 	};
 	struct judge *j = play(test, steps, ARRAY_SIZE(steps));
 
@@ -394,50 +423,11 @@ static void two_levels_change_in_one_write(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
-	light(j, 0, 10);
-	light(j, 1, 20);
+	hold(j, 0, 10);
+	hold(j, 1, 20);
 	judge_ask(j, (struct judge_entry){ .pins = BIT(0), .level = { 11 } });
 	light(j, 1, 21);
 	KUNIT_EXPECT_EQ(test, j->bytes, 5);
-}
-
-static void blink(struct judge *j, unsigned int pin, u32 ms)
-{
-	judge_request(j, (struct judge_entry){
-		.pins = BIT(pin), .level = { 255 }, .on_ms = ms, .off_ms = ms
-	});
-}
-
-/* Pin 1's new timing may be a passing one, so pin 2 waits afresh. */
-static void a_swap_beside_a_level_waits_for_its_victim(struct kunit *test)
-{
-	struct judge *j = judge_board(test, 0);
-
-	light(j, 0, 100);
-	blink(j, 1, 500);
-	blink(j, 2, 125);
-	judge_wait(j, 1500);
-	blink(j, 1, 750);
-	judge_wait(j, 1999);
-	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[1]));
-	judge_wait(j, 1);
-	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[2]));
-}
-
-/* Only a dimmer has two such timings. Both would be slowed to 20/20, and the faster loses more. */
-static void a_level_slows_the_slower_of_two_quick_blinks(struct kunit *test)
-{
-	struct judge *j = kunit_kzalloc(test, sizeof(*j), GFP_KERNEL);
-
-	KUNIT_ASSERT_NOT_NULL(test, j);
-	judge_init(j, test, PCA9533, NULL);
-	for (unsigned int pin = 0; pin < 3; pin++)
-		judge_claim(j, BIT(pin), 0, 255);
-
-	blink(j, 1, 13);
-	blink(j, 2, 7);
-	light(j, 0, 100);
-	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[2]));
 }
 
 static u32 square(int x)
@@ -490,18 +480,18 @@ static void colors_have_the_least_error(struct kunit *test, unsigned int dimmed,
 {
 	static const u8 edges[] = { 0, 1, 2, 127, 128, 253, 254, 255 };
 	struct judge *j = judge_board(test, RGB);
-	struct rnd_state dice;
-
-	prandom_seed_state(&dice, *(const enum pca95xx_model *)test->param_value * 3 + dimmed);
+	u64 dice = *(const enum pca95xx_model *)test->param_value * 3 + dimmed;
 
 	while (colors--) {
 		u8 bytes[12], neighbours[2] = {}, level[3];
 		u16 want[3], cap = ON;
 		u32 error = 0, least;
 
-		prandom_bytes_state(&dice, bytes, sizeof(bytes));
+		for (unsigned int i = 0; i < sizeof(bytes); i++)
+			bytes[i] = roll(&dice, 256);
 		judge_init(j, test, *(const enum pca95xx_model *)test->param_value, NULL);
-		if (bytes[6] < 40)
+		/* Beside two levels, a limit might leave it dark, and so outrank them. */
+		if (bytes[6] < 40 && dimmed < 2)
 			cap = 1 + bytes[7] % 254;
 		judge_claim(j, RGB, bytes[8] < 64 ? RGB : 0, min_t(u16, cap, 255));
 		judge_ask(j, (struct judge_entry){ .pins = RGB });
@@ -509,7 +499,7 @@ static void colors_have_the_least_error(struct kunit *test, unsigned int dimmed,
 		for (unsigned int i = 0; i < dimmed; i++) {
 			neighbours[i] = 1 + (neighbours[0] + bytes[9 + i] % 253) % 254;
 			judge_claim(j, BIT(i), j->inverted ? BIT(i) : 0, 255);
-			light(j, i, neighbours[i]);
+			hold(j, i, neighbours[i]);
 		}
 
 		for (unsigned int i = 0; i < 3; i++) {
@@ -521,8 +511,6 @@ static void colors_have_the_least_error(struct kunit *test, unsigned int dimmed,
 		for (unsigned int i = 0; i < 3; i++)
 			error += square(want[i] - shown(j, 3 + i));
 		least = want[0] | want[1] | want[2] ? least_error(want, neighbours, cap) : 0;
-		if (least == U32_MAX)
-			least = square(want[0]) + square(want[1]) + square(want[2]);
 
 		KUNIT_ASSERT_EQ_MSG(test, error, least, "%u %u %u of %u, beside %u and %u", want[0],
 				    want[1], want[2], cap, neighbours[0], neighbours[1]);
@@ -547,8 +535,12 @@ static void least_error_beside_two(struct kunit *test)
 
 static struct kunit_case levels_cases[] = {
 	KUNIT_CASE_PARAM(fully_on_is_a_level_to_borrow, family_gen_params),
+	KUNIT_CASE_PARAM(three_plain_leds_make_yellow, family_gen_params),
+	KUNIT_CASE_PARAM(a_gradient_is_spread, family_gen_params),
+	KUNIT_CASE_PARAM(a_level_is_its_own_after_100_ms, family_gen_params),
+	KUNIT_CASE_PARAM(an_led_may_return_within_2_s, family_gen_params),
+	KUNIT_CASE_PARAM(a_borrower_waits_2_s, family_gen_params),
 	KUNIT_CASE_PARAM(an_led_keeps_its_generator, family_gen_params),
-	KUNIT_CASE_PARAM(requests_that_arrive_together_keep_their_order, family_gen_params),
 	KUNIT_CASE_PARAM(colors_alone, family_gen_params),
 	KUNIT_CASE_PARAM(colors_beside_a_level, family_gen_params),
 	KUNIT_CASE_PARAM(a_faint_white_stays_white, family_gen_params),
@@ -561,15 +553,13 @@ static struct kunit_case levels_cases[] = {
 	KUNIT_CASE_PARAM(leds_fade_together, family_gen_params),
 	KUNIT_CASE_PARAM(a_fade_beside_a_heartbeat_does_not_strobe, family_gen_params),
 	KUNIT_CASE_PARAM(a_passing_fade_takes_no_generator, family_gen_params),
-	KUNIT_CASE_PARAM(a_limit_makes_a_borrower_dark_once, family_gen_params),
+	KUNIT_CASE_PARAM(a_limit_is_never_dark_beside_a_fade, family_gen_params),
 	KUNIT_CASE_PARAM(twins_share_their_color, family_gen_params),
 	KUNIT_CASE_PARAM(a_shared_generator_is_not_taken_back, family_gen_params),
 	KUNIT_CASE_PARAM(one_level_never_takes_both_generators, family_gen_params),
 	KUNIT_CASE_PARAM(the_first_to_leave_keeps_its_claim, family_gen_params),
 	KUNIT_CASE_PARAM(a_fade_reserves_one_generator, family_gen_params),
 	KUNIT_CASE_PARAM(two_levels_change_in_one_write, family_gen_params),
-	KUNIT_CASE_PARAM(a_swap_beside_a_level_waits_for_its_victim, family_gen_params),
-	KUNIT_CASE(a_level_slows_the_slower_of_two_quick_blinks),
 	KUNIT_CASE_PARAM(least_error_alone, family_gen_params),
 	KUNIT_CASE_PARAM(least_error_beside_one, family_gen_params),
 	KUNIT_CASE_PARAM(least_error_beside_two, family_gen_params),

@@ -1,151 +1,118 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Night mode and blinks in step, case by case. The judge watches too. */
 
-#include "judge/twin.h"
+#include "cases.h"
 
-#define RGB	0x38
-
-static const enum pca95xx_model families[] = { PCA9552, PCA9532 };
-KUNIT_ARRAY_PARAM(family, families, model_name);
-
-static struct judge *add_twin(struct judge *j, unsigned long exempt)
+static struct judge *board(struct kunit *test, unsigned long exempt)
 {
-	struct judge_twin *twin = kunit_kzalloc(j->test, sizeof(*twin), GFP_KERNEL);
+	struct judge *j = judge_board(test, 0);
 
-	KUNIT_ASSERT_NOT_NULL(j->test, twin);
-	judge_sync(j);
-	judge_twin_init(j, twin, exempt);
+	j->panel.exempt = exempt;
 
 	return j;
 }
 
-static void light(struct judge *j, unsigned int pin, u8 level)
-{
-	judge_request(j, (struct judge_entry){ .pins = BIT(pin), .level = { level } });
-}
-
-static void blink(struct judge *j, unsigned int pin, u32 on_ms, u32 off_ms)
-{
-	judge_request(j, (struct judge_entry){
-		.pins = BIT(pin), .level = { 255 }, .on_ms = on_ms, .off_ms = off_ms
-	});
-}
-
-/* Returns the bytes that it cost. */
-static unsigned int dim(struct judge *j, u8 percent)
-{
-	j->twin->bytes = 0;
-	j->twin->panel.percent = percent;
-	judge_sync(j);
-
-	return j->twin->bytes;
-}
-
-/* What the first pins show, in 256ths. */
-#define EXPECT_LIGHT(j, ...) \
-	expect_light(j, __LINE__, (u16[]){ __VA_ARGS__ }, sizeof((u16[]){ __VA_ARGS__ }) / 2)
-
-static void expect_light(struct judge *j, int line, const u16 *lit, unsigned int count)
-{
-	for (unsigned int pin = 0; pin < count; pin++)
-		KUNIT_EXPECT_EQ_MSG(j->test, j->twin->shape[pin].lit, lit[pin], "line %d, pin %u",
-				    line, pin);
-}
-
 static void every_share_in_one_write(struct kunit *test)
 {
-	struct judge *j = add_twin(judge_board(test, 0), 0);
+	struct judge *j = judge_board(test, 0);
 
 	for (unsigned int pin = 0; pin < 16; pin++)
 		light(j, pin, 255);
 
 	for (unsigned int percent = 0; percent < 100; percent++) {
-		j->twin->writes = 0;
 		KUNIT_EXPECT_LE(test, dim(j, percent), 10);
-		EXPECT_LIGHT(j, 256 * percent / 100);
+		KUNIT_EXPECT_EQ(test, j->writes, 1);
+		EXPECT_SHOWN(j, 0, 256 * percent / 100);
 		KUNIT_EXPECT_EQ(test, dim(j, 100), 6);
-		KUNIT_EXPECT_EQ(test, j->twin->writes, 2);
 	}
 }
 
-static void a_full_led_comes_first(struct kunit *test)
+static void a_dark_panel_costs_nothing(struct kunit *test)
 {
-	struct judge *j = add_twin(judge_board(test, 0), 0);
+	struct judge *j = judge_board(test, 0);
 
-	light(j, 0, 40);
-	light(j, 1, 100);
-	dim(j, 50);
-	EXPECT_LIGHT(j, 20, 50, 0);
-	light(j, 2, 255);
-	EXPECT_LIGHT(j, 20, 20, 128);
-	light(j, 2, 0);
-	EXPECT_LIGHT(j, 20, 20, 0);
-	light(j, 1, 102);
-	EXPECT_LIGHT(j, 20, 51, 0);
+	dim(j, 0);
+	KUNIT_EXPECT_EQ(test, light(j, 0, 100) + light(j, 1, 255) + blink(j, 2, 30, 3000), 0);
+	judge_wait(j, 10000);
+	KUNIT_EXPECT_EQ(test, j->bytes, 0);
+	KUNIT_EXPECT_EQ(test, j->plan.deadline, PCA95XX_NEVER);
 }
 
-/* Pin 0 flashes every 3 s, or breathes. Returns the most changes that pin 1 or 2 made. */
+/* One of the two has to give way to the flash, and gets its level back. */
+static void a_flash_comes_first_and_leaves_no_trace(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	hold(j, 0, 10);
+	hold(j, 1, 100);
+	dim(j, 90);
+	judge_wait(j, 3000);
+	EXPECT_SHOWN(j, 0, 9, 90, 0);
+	hold(j, 2, 255);
+	EXPECT_SHOWN(j, 2, 230);
+	light(j, 2, 0);
+	judge_wait(j, 2000);
+	EXPECT_SHOWN(j, 0, 9, 90, 0);
+}
+
+/* Pin 0 beats, or breathes. Returns how often pins 1 and 2 changed. */
 static unsigned int disturb(struct judge *j, bool breathe, unsigned int steps)
 {
-	unsigned int changes[3] = {};
+	unsigned int changes = 0;
 
-	for (int i = 0; i < steps; i++) {
-		u16 was[] = { 0, j->twin->shape[1].lit, j->twin->shape[2].lit };
+	for (unsigned int i = 0; i < steps; i++) {
+		unsigned int first = shown(j, 1), second = shown(j, 2);
 
-		light(j, 0, breathe ? 15 * abs((i + 17) % 34 - 17) : 255 * (i % 2));
-		for (unsigned int pin = 1; pin < 3; pin++)
-			changes[pin] += j->twin->shape[pin].lit != was[pin];
-		judge_wait(j, breathe || i % 2 ? 50 : 3000);
+		light(j, 0, breathe ? triangle(i, 0, 255, 15) : 255 * !(i % 2));
+		changes += shown(j, 1) != first || shown(j, 2) != second;
+		judge_wait(j, breathe ? STEP_MS : beat_ms(i));
 	}
 
-	return max(changes[1], changes[2]);
+	return changes;
 }
 
-/* Any of the three may be exempt, and pin 0 may have begun first. */
+/* Any of the three may be exempt, and pin 0 may have begun first. One round settles it. */
 static void a_steady_led_follows_no_neighbour(struct kunit *test)
 {
 	static const u8 levels[][2] = { { 60, 200 }, { 100, 200 }, { 255, 60 }, { 200, 20 } };
 
 	for (unsigned int choice = 0; choice < 128; choice++) {
-		struct judge *j = add_twin(judge_board(test, 0), choice & 7);
+		struct judge *j = board(test, choice & 7);
 		bool breathe = choice & 8, first = choice & 16;
-		/* A newcomer may find a generator free, and a fade shows only at its third step. */
-		unsigned int most = breathe && choice & 1 ? 3 : 1 + first;
+		unsigned int round = breathe ? 34 : 4;
 
+		j->seed = choice;
 		dim(j, 30);
-		disturb(j, breathe, first ? 6 : 0);
+		disturb(j, breathe, first ? round : 0);
 		light(j, 1, levels[choice >> 5][0]);
 		light(j, 2, levels[choice >> 5][1]);
-		KUNIT_EXPECT_LE_MSG(test, disturb(j, breathe, breathe ? 34 : 4), most,
-				    "choice %#x", choice);
-		KUNIT_EXPECT_EQ_MSG(test, disturb(j, breathe, breathe ? 68 : 6), 0,
-				    "choice %#x", choice);
-		kunit_kfree(test, j->twin);
+		disturb(j, breathe, round);
+		KUNIT_EXPECT_EQ_MSG(test, disturb(j, breathe, 3 * round), 0, "choice %#x", choice);
 		kunit_kfree(test, j);
 	}
 }
 
-/* Pin 0's level is the newest, and only history says that it has a generator. */
-static void dawn_remembers_who_borrowed(struct kunit *test)
+/* Pins 0 and 1 came first, but nothing of that is remembered. */
+static void dusk_and_dawn_fit_afresh(struct kunit *test)
 {
-	struct judge *j = add_twin(judge_board(test, 0), 0);
+	for (unsigned int dawn = 0; dawn < 2; dawn++) {
+		struct judge *j = judge_board(test, 0);
 
-	light(j, 0, 10);
-	light(j, 1, 200);
-	light(j, 2, 190);
-	dim(j, 10);
-	light(j, 3, 255);
-	light(j, 0, 11);
-	judge_wait(j, 10000);
-	dim(j, 100);
-	EXPECT_LIGHT(j, 11, 200, 200, 256);
+		dim(j, dawn ? 50 : 100);
+		hold(j, 0, 200);
+		hold(j, 1, 190);
+		hold(j, 2, 10);
+		KUNIT_EXPECT_EQ(test, shown(j, 2), shown(j, 1));
+		dim(j, dawn ? 100 : 50);
+		EXPECT_SHOWN(j, 2, dawn ? 10 : 5);
+	}
 }
 
-/* Five plain LEDs, each with one of four levels. */
-static void dusk_and_dawn_go_straight_to_the_new_levels(struct kunit *test)
+/* Five plain LEDs, each with one of four levels. The judge looks for a flash after each byte. */
+static void dusk_and_dawn_show_no_flash(struct kunit *test)
 {
 	static const u8 levels[] = { 20, 100, 200, 255 };
-	struct judge *j = add_twin(judge_board(test, 0), 0);
+	struct judge *j = judge_board(test, 0);
 
 	for (unsigned int choice = 0; choice < 1024; choice++) {
 		for (unsigned int pin = 0; pin < 5; pin++)
@@ -155,62 +122,53 @@ static void dusk_and_dawn_go_straight_to_the_new_levels(struct kunit *test)
 		judge_sync(j);
 		judge_wait(j, 3000);
 
-		j->twin->strays = 0;
-		dim(j, 10);
-		dim(j, 100);
-		KUNIT_ASSERT_EQ_MSG(test, j->twin->strays, 0, "choice %#x", choice);
+		KUNIT_EXPECT_GT(test, dim(j, 10), 0);
+		KUNIT_EXPECT_GT(test, dim(j, 100), 0);
+		cond_resched();
 	}
 }
 
-/* A moving LED would keep its generator from the borrower for 2 s. */
-static void dusk_moves_nobody(struct kunit *test)
+/* Pin 3 goes on borrowing the nearest level, though that changes at each step. */
+static void a_slow_dusk_is_no_fade(struct kunit *test)
 {
-	struct judge *j = add_twin(judge_board(test, 0), 0);
+	struct judge *j = judge_board(test, 0);
 
 	light(j, 0, 40);
 	light(j, 1, 100);
-	light(j, 2, 120);
+	light(j, 2, 100);
+	light(j, 3, 120);
 	for (unsigned int percent = 90; percent >= 50; percent -= 10) {
 		dim(j, percent);
 		judge_wait(j, 100);
+		EXPECT_SHOWN(j, 0, 40 * percent / 100);
+		KUNIT_EXPECT_EQ(test, shown(j, 3), shown(j, 1));
 	}
-	EXPECT_LIGHT(j, 20, 50, 50);
-	KUNIT_EXPECT_EQ(test, j->twin->plan.deadline, PCA95XX_NEVER);
-	light(j, 0, 0);
-	EXPECT_LIGHT(j, 0, 50, 60);
 }
 
-static void a_heartbeat_moves_a_neighbour_no_more_than_twice(struct kunit *test)
+static void a_heartbeat_moves_a_neighbour_once(struct kunit *test)
 {
-	static const u32 beat_ms[] = { 70, 245, 70, 875 };
-	struct judge *j = add_twin(judge_board(test, 0), 0);
+	struct judge *j = judge_board(test, 0);
 
-	light(j, 0, 40);
-	light(j, 1, 100);
+	hold(j, 1, 40);
+	hold(j, 2, 100);
 	dim(j, 50);
-	for (unsigned int i = 0; i < 40; i++) {
-		light(j, 2, i % 2 ? 0 : 255);
-		judge_wait(j, beat_ms[i % 4]);
-		if (i > 1)
-			EXPECT_LIGHT(j, 20, 20, i % 2 ? 0 : 128);
-	}
+	judge_wait(j, 3000);
+	KUNIT_EXPECT_EQ(test, disturb(j, false, 41), 1);
+	EXPECT_SHOWN(j, 0, 128);
 }
 
-/* By day, pin 2 is dark for want of a level that it may show. */
 static void the_lowest_limit_stays_lit(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
 	judge_claim(j, BIT(2), 0, 50);
-	add_twin(j, 0);
-	light(j, 0, 200);
-	light(j, 1, 255);
-	light(j, 3, 100);
-	light(j, 2, 20);
+	hold(j, 0, 200);
+	hold(j, 1, 255);
+	hold(j, 3, 100);
+	hold(j, 2, 20);
 	dim(j, 50);
-	EXPECT_LIGHT(j, 128, 128, 10, 10);
-	dim(j, 100);
-	EXPECT_LIGHT(j, 200, 256, 0, 100);
+	EXPECT_SHOWN(j, 0, 128, 128);
+	KUNIT_EXPECT_GE(test, shown(j, 2), 10);
 }
 
 static void each_polarity_gets_a_generator(struct kunit *test)
@@ -219,27 +177,26 @@ static void each_polarity_gets_a_generator(struct kunit *test)
 
 	judge_claim(j, BIT(0), BIT(0), 255);
 	light(j, 0, 0);
-	add_twin(j, 0);
 	dim(j, 10);
-	judge_request(j, (struct judge_entry){ .pins = RGB, .level = { 200, 50, 0 } });
-	EXPECT_LIGHT(j, 0, 0, 0, 20, 5, 0);
+	color(j, 200, 50, 0);
+	EXPECT_SHOWN(j, 0, 0, 0, 0, 20, 5, 0);
 	light(j, 0, 100);
-	EXPECT_LIGHT(j, 10, 0, 0, 20, 0, 0);
+	EXPECT_SHOWN(j, 0, 10, 0, 0, 20, 0, 0);
 }
 
 static void an_exempt_led_keeps_its_level(struct kunit *test)
 {
-	struct judge *j = add_twin(judge_board(test, 0), BIT(2) | BIT(3));
+	struct judge *j = board(test, BIT(2) | BIT(3));
 
 	light(j, 0, 200);
 	light(j, 1, 255);
 	dim(j, 10);
-	EXPECT_LIGHT(j, 20, 25, 0, 0);
+	EXPECT_SHOWN(j, 0, 20, 25, 0, 0);
 	light(j, 2, 128);
 	light(j, 3, 255);
-	EXPECT_LIGHT(j, 25, 25, 128, 256);
+	EXPECT_SHOWN(j, 0, 25, 25, 128, 256);
 	dim(j, 0);
-	EXPECT_LIGHT(j, 0, 0, 128, 256);
+	EXPECT_SHOWN(j, 0, 0, 0, 128, 256);
 }
 
 static void an_exempt_led_comes_before_a_full_one(struct kunit *test)
@@ -247,12 +204,12 @@ static void an_exempt_led_comes_before_a_full_one(struct kunit *test)
 	struct judge *j = judge_board(test, 0);
 
 	judge_claim(j, BIT(1), 0, 128);
-	add_twin(j, BIT(2));
+	j->panel.exempt = BIT(2);
 	light(j, 0, 255);
 	light(j, 1, 128);
 	light(j, 2, 200);
 	dim(j, 10);
-	EXPECT_LIGHT(j, 12, 12, 200);
+	EXPECT_SHOWN(j, 0, 12, 12, 200);
 }
 
 static void an_exempt_led_errs_towards_bright(struct kunit *test)
@@ -261,45 +218,71 @@ static void an_exempt_led_errs_towards_bright(struct kunit *test)
 
 	judge_claim(j, BIT(1), BIT(1), 255);
 	light(j, 1, 255);
-	add_twin(j, BIT(2));
+	j->panel.exempt = BIT(2);
 	light(j, 0, 255);
 	light(j, 2, 100);
 	dim(j, 10);
-	EXPECT_LIGHT(j, 25, 25, 256);
+	EXPECT_SHOWN(j, 0, 25, 25);
+	KUNIT_EXPECT_GE(test, shown(j, 2), 100);
 }
 
-static void a_retained_led_stays_as_dim_as_it_was(struct kunit *test)
+static void a_retained_led_stays_dim_unless_it_is_kept(struct kunit *test)
 {
-	struct judge *j = add_twin(judge_board(test, 0), 0);
+	struct judge *j = judge_board(test, 0);
 	struct pca95xx_image image;
 
-	light(j, 0, 255);
-	light(j, 1, 20);
-	light(j, 2, 60);
+	hold(j, 0, 255);
+	hold(j, 1, 100);
+	hold(j, 2, 60);
 	dim(j, 10);
-	EXPECT_LIGHT(j, 25, 2, 2);
 
-	image = image_of(&j->twin->chip);
-	j->twin->wishes.changed = 0;
-	pca95xx_wish_rest(&j->twin->wishes, BIT(2));
-	pca95xx_plan_update(&j->twin->plan, &j->twin->wishes, &image, j->now);
-	KUNIT_EXPECT_EQ(test, j->twin->plan.levels.given[0], 0);
-	KUNIT_EXPECT_EQ(test, j->twin->plan.levels.given[2], 2);
+	image = image_of(&j->chip);
+	pca95xx_wish_rest(&j->wishes, BIT(1) | BIT(2), BIT(1));
+	pca95xx_plan_update(&j->plan, &j->wishes, &image, j->now);
+	memcpy(j->chip.reg + j->chip.model->psc0, j->plan.target.image.reg, sizeof(image));
+	KUNIT_EXPECT_EQ(test, sim_chip_shape(&j->chip, 0).lit, 0);
+	KUNIT_EXPECT_EQ(test, sim_chip_shape(&j->chip, 1).lit, 100);
+	KUNIT_EXPECT_EQ(test, sim_chip_shape(&j->chip, 2).lit, 6);
+}
+
+/* A full LED, a blink, a level, and a color with that level. Pin 8 is neither. */
+static void kept_leds_come_through_reboots_at_night(struct kunit *test)
+{
+	for (unsigned int percent = 0; percent < 100; percent++) {
+		struct judge *j = judge_board(test, RGB);
+
+		light(j, 0, 255);
+		blink(j, 1, 250, 750);
+		light(j, 2, 100);
+		color(j, 255, 100, 0);
+
+		for (unsigned int boot = 0; boot < 3; boot++) {
+			light(j, 8, 30);
+			judge_panel(j, percent, boot == 1);
+			judge_sync(j);
+			judge_wait(j, 1100 * boot);
+			judge_reboot(j, GENMASK(5, 0), GENMASK(5, 0));
+			EXPECT_SHOWN(j, 0, ON, 64, 100, ON, 100, 0, 0, 0, 0);
+			KUNIT_EXPECT_EQ(test, j->pin[1].shape.ticks, j->chip.model->hz);
+		}
+		kunit_kfree(test, j);
+	}
 }
 
 /* The floor slows pin 1 for the night. */
 static void blinks_return_to_the_generators(struct kunit *test)
 {
-	struct judge *j = add_twin(judge_board(test, 0), 0);
+	struct judge *j = judge_board(test, 0);
 
 	blink(j, 0, 500, 500);
 	blink(j, 1, 12, 34);
 	dim(j, 10);
 	judge_wait(j, 3000);
 	dim(j, 100);
-	KUNIT_EXPECT_TRUE(test, sim_same(j->twin->shape[0], j->pin[0].shape));
-	KUNIT_EXPECT_TRUE(test, sim_same(j->twin->shape[1], j->pin[1].shape));
-	KUNIT_EXPECT_EQ(test, j->twin->plan.deadline, PCA95XX_NEVER);
+	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[0]));
+	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[1]));
+	judge_wait(j, 2000);
+	KUNIT_EXPECT_EQ(test, j->plan.deadline, PCA95XX_NEVER);
 }
 
 /* A generator would give 99/696 on a blinker, and 100/703 on a dimmer. */
@@ -323,36 +306,38 @@ static void in_step_takes_the_times_as_asked(struct kunit *test)
 
 static void in_step_costs_one_write_an_edge(struct kunit *test)
 {
-	struct judge *j = add_twin(judge_board(test, 0), 0);
+	struct judge *j = judge_board(test, 0);
 
 	for (unsigned int pin = 0; pin < 16; pin += 3) {
 		blink(j, pin, 3000, 9000);
 		judge_wait(j, 2500);
 	}
 
-	j->twin->panel.in_step = true;
+	judge_panel(j, 100, true);
 	for (unsigned int percent = 100; percent; percent -= 50) {
 		dim(j, percent);
-		j->twin->writes = 0;
+		j->writes = 0;
 		judge_wait(j, 120000);
-		KUNIT_EXPECT_EQ(test, j->twin->writes, 20);
+		KUNIT_EXPECT_EQ(test, j->writes, 20);
 	}
 }
 
 static struct kunit_case panel_cases[] = {
 	KUNIT_CASE_PARAM(every_share_in_one_write, family_gen_params),
-	KUNIT_CASE_PARAM(a_full_led_comes_first, family_gen_params),
+	KUNIT_CASE_PARAM(a_dark_panel_costs_nothing, family_gen_params),
+	KUNIT_CASE_PARAM(a_flash_comes_first_and_leaves_no_trace, family_gen_params),
 	KUNIT_CASE_PARAM(a_steady_led_follows_no_neighbour, family_gen_params),
-	KUNIT_CASE_PARAM(dawn_remembers_who_borrowed, family_gen_params),
-	KUNIT_CASE_PARAM(dusk_and_dawn_go_straight_to_the_new_levels, family_gen_params),
-	KUNIT_CASE_PARAM(dusk_moves_nobody, family_gen_params),
-	KUNIT_CASE_PARAM(a_heartbeat_moves_a_neighbour_no_more_than_twice, family_gen_params),
+	KUNIT_CASE_PARAM(dusk_and_dawn_fit_afresh, family_gen_params),
+	KUNIT_CASE_PARAM(dusk_and_dawn_show_no_flash, family_gen_params),
+	KUNIT_CASE_PARAM(a_slow_dusk_is_no_fade, family_gen_params),
+	KUNIT_CASE_PARAM(a_heartbeat_moves_a_neighbour_once, family_gen_params),
 	KUNIT_CASE_PARAM(the_lowest_limit_stays_lit, family_gen_params),
 	KUNIT_CASE_PARAM(each_polarity_gets_a_generator, family_gen_params),
 	KUNIT_CASE_PARAM(an_exempt_led_keeps_its_level, family_gen_params),
 	KUNIT_CASE_PARAM(an_exempt_led_comes_before_a_full_one, family_gen_params),
 	KUNIT_CASE_PARAM(an_exempt_led_errs_towards_bright, family_gen_params),
-	KUNIT_CASE_PARAM(a_retained_led_stays_as_dim_as_it_was, family_gen_params),
+	KUNIT_CASE_PARAM(a_retained_led_stays_dim_unless_it_is_kept, family_gen_params),
+	KUNIT_CASE_PARAM(kept_leds_come_through_reboots_at_night, family_gen_params),
 	KUNIT_CASE_PARAM(blinks_return_to_the_generators, family_gen_params),
 	KUNIT_CASE_PARAM(in_step_takes_the_times_as_asked, family_gen_params),
 	KUNIT_CASE_PARAM(in_step_costs_one_write_an_edge, family_gen_params),

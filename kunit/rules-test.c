@@ -1,29 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The rules of sharing one by one, with what they cost on the wire. The judge watches too. */
 
-#include "judge/judge.h"
-
-#define RGB	0x38	/* pins 3 to 5, which straddle two registers */
-
-static const enum pca95xx_model families[] = { PCA9552, PCA9532 };
-KUNIT_ARRAY_PARAM(family, families, model_name);
-
-/* These return the bytes that the request cost. */
-static unsigned int light(struct judge *j, unsigned int pin, u8 level)
-{
-	return judge_request(j, (struct judge_entry){ .pins = BIT(pin), .level = { level } });
-}
-
-static unsigned int blink(struct judge *j, unsigned int pin, u32 on_ms, u32 off_ms)
-{
-	return judge_request(j, (struct judge_entry){
-		.pins = BIT(pin), .level = { 255 }, .on_ms = on_ms, .off_ms = off_ms
-	});
-}
+#include "cases.h"
 
 static unsigned long forecast(const struct judge *j)
 {
-	return pca95xx_plan_forecast(&j->wishes, &j->plan.target.image, j->now);
+	return pca95xx_plan_forecast(&j->wishes, &j->plan.target.image);
 }
 
 static unsigned int offloaded(const struct judge *j)
@@ -138,16 +120,47 @@ static void passing_timings_shake_nobody(struct kunit *test)
 	}
 }
 
+/* Pin 1's new timing may be a passing one, so pin 2 waits afresh. */
+static void a_swap_beside_a_level_waits_for_its_victim(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	light(j, 0, 100);
+	blink(j, 1, 500, 500);
+	blink(j, 2, 125, 125);
+	judge_wait(j, 1500);
+	blink(j, 1, 750, 750);
+	judge_wait(j, 1999);
+	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[1]));
+	judge_wait(j, 1);
+	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[2]));
+}
+
+/* Only a dimmer has two such timings. Both would be slowed to 20/20, and the faster loses more. */
+static void a_level_slows_the_slower_of_two_quick_blinks(struct kunit *test)
+{
+	struct judge *j = kunit_kzalloc(test, sizeof(*j), GFP_KERNEL);
+
+	KUNIT_ASSERT_NOT_NULL(test, j);
+	judge_init(j, test, PCA9533, NULL);
+	for (unsigned int pin = 0; pin < 3; pin++)
+		judge_claim(j, BIT(pin), 0, 255);
+
+	blink(j, 1, 13, 13);
+	blink(j, 2, 7, 7);
+	light(j, 0, 100);
+	KUNIT_EXPECT_TRUE(test, judge_in_hardware(&j->pin[2]));
+}
+
 static void dimmed_heartbeat_moves_a_neighbour_once(struct kunit *test)
 {
-	static const u32 beat_ms[] = { 70, 245, 70, 875 };
 	struct judge *j = judge_board(test, 0);
 
 	blink(j, 0, 500, 500);
 	blink(j, 1, 250, 250);
 	for (unsigned int i = 0; i < 80; i++) {
 		light(j, 2, i % 2 ? 0 : 100);
-		judge_wait(j, beat_ms[i % 4]);
+		judge_wait(j, beat_ms(i));
 		KUNIT_ASSERT_EQ(test, offloaded(j), 2);
 	}
 }
@@ -156,37 +169,37 @@ static void a_third_level_borrows(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
-	light(j, 0, 200);
-	light(j, 1, 100);
-	light(j, 2, 1);
-	light(j, 3, 151);
-	KUNIT_EXPECT_EQ(test, j->pin[2].shape.lit, 100);
-	KUNIT_EXPECT_EQ(test, j->pin[3].shape.lit, 200);
+	hold(j, 0, 200);
+	hold(j, 1, 100);
+	hold(j, 2, 1);
+	hold(j, 3, 151);
+	EXPECT_SHOWN(j, 0, 200, 100, 100, 200);
 
 	light(j, 0, 0);
-	KUNIT_EXPECT_EQ(test, j->pin[1].shape.lit, 100);
-	KUNIT_EXPECT_EQ(test, j->pin[2].shape.lit, 1);
-	KUNIT_EXPECT_EQ(test, j->pin[3].shape.lit, 100);
+	judge_wait(j, 2000);
+	EXPECT_SHOWN(j, 0, 0, 100, 1, 100);
 }
 
-static void a_limit_outranks_never_off(struct kunit *test)
+/* The limit outranks "never dark", and that outranks the neighbours' levels. */
+static void a_limit_comes_first(struct kunit *test)
 {
 	struct judge *j = judge_board(test, 0);
 
 	judge_claim(j, BIT(2), 0, 50);
-	light(j, 0, 200);
-	light(j, 1, 100);
+	hold(j, 0, 200);
+	hold(j, 1, 100);
 	light(j, 2, 255);
-	KUNIT_EXPECT_EQ(test, j->pin[2].shape.lit, 0);
-	light(j, 1, 0);
-	KUNIT_EXPECT_EQ(test, j->pin[2].shape.lit, 50);
+	KUNIT_EXPECT_EQ(test, shown(j, 2), 50);
+	light(j, 2, 0);
+	judge_wait(j, 2000);
+	EXPECT_SHOWN(j, 0, 200, 100, 0);
 }
 
 static void three_channels_meet(struct kunit *test)
 {
 	struct judge *j = judge_board(test, RGB);
 
-	judge_request(j, (struct judge_entry){ .pins = RGB, .level = { 200, 30, 50 } });
+	request(j, (struct judge_entry){ .pins = RGB, .level = { 200, 30, 50 } });
 	KUNIT_EXPECT_EQ(test, j->writes, 1);
 	KUNIT_EXPECT_EQ(test, j->pin[3].shape.lit, 200);
 	KUNIT_EXPECT_EQ(test, j->pin[4].shape.lit, 40);
@@ -199,7 +212,7 @@ static void an_unchanged_channel_moves_with_the_others(struct kunit *test)
 	struct judge *j = judge_board(test, RGB);
 
 	light(j, 0, 10);
-	judge_request(j, (struct judge_entry){
+	request(j, (struct judge_entry){
 		.pins = RGB, .level = { 255, 0, 255 }, .on_ms = 500, .off_ms = 500
 	});
 	KUNIT_EXPECT_EQ(test, offloaded(j), BIT(3) | BIT(5));
@@ -247,7 +260,7 @@ static void at_rest_blinks_take_the_freed_generators(struct kunit *test)
 	judge_wait(j, 100);
 
 	image = image_of(&j->chip);
-	pca95xx_wish_rest(&j->wishes, GENMASK(4, 2));
+	pca95xx_wish_rest(&j->wishes, GENMASK(4, 2), 0);
 	pca95xx_plan_update(&j->plan, &j->wishes, &image, j->now);
 	memcpy(j->chip.reg + j->chip.model->psc0, j->plan.target.image.reg, sizeof(image));
 
@@ -264,9 +277,11 @@ static struct kunit_case rules_cases[] = {
 	KUNIT_CASE_PARAM(a_level_takes_the_slower_blinks_generator, family_gen_params),
 	KUNIT_CASE_PARAM(a_swap_waits_for_two_seconds_on_end, family_gen_params),
 	KUNIT_CASE_PARAM(passing_timings_shake_nobody, family_gen_params),
+	KUNIT_CASE_PARAM(a_swap_beside_a_level_waits_for_its_victim, family_gen_params),
+	KUNIT_CASE(a_level_slows_the_slower_of_two_quick_blinks),
 	KUNIT_CASE_PARAM(dimmed_heartbeat_moves_a_neighbour_once, family_gen_params),
 	KUNIT_CASE_PARAM(a_third_level_borrows, family_gen_params),
-	KUNIT_CASE_PARAM(a_limit_outranks_never_off, family_gen_params),
+	KUNIT_CASE_PARAM(a_limit_comes_first, family_gen_params),
 	KUNIT_CASE_PARAM(three_channels_meet, family_gen_params),
 	KUNIT_CASE_PARAM(an_unchanged_channel_moves_with_the_others, family_gen_params),
 	KUNIT_CASE_PARAM(the_floor_is_foreseen, family_gen_params),

@@ -1,23 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The trial: requests go in, bytes come out, and no byte may do harm. */
+/* The trial: requests go to the driver and into the record, and time passes. */
 
-#include "twin.h"
 #include "verdict.h"
 
-#define JUDGE_BYTES	32
+/* Night takes its share of a level, rounded down, but leaves a lit LED lit. */
+static u16 judge_scale(const struct judge *j, unsigned int pin, u16 lit)
+{
+	u32 share = lit * (j->leds & ~j->panel.exempt & BIT(pin) ? j->panel.percent : 100);
 
-/* The chip after each byte of one sync. It is too large for the stack with KASAN. */
-static struct sim_chip judge_trail[JUDGE_BYTES];
+	return share ? max(share / 100, 1U) : 0;
+}
 
-/* A pin is due what firmware left on it. */
-static void judge_adopt(struct judge *j, unsigned int pin)
+/* A pin is due what it was left with. */
+static void judge_adopt(struct judge *j, unsigned int pin, unsigned long led, u16 cap)
 {
 	struct sim_shape shape = judge_look(j, &j->chip, pin);
 	u32 period = 1000 * shape.ticks, unit = 256 * j->chip.model->hz;
+	u16 level = shape.ticks > 1 ? 256 : shape.lit;
 
 	j->pin[pin] = (struct judge_pin){
-		.lit = shape.ticks > 1 ? 256 : shape.lit, .cap = 256, .shape = shape,
-		.led = BIT(pin),
+		.led = led, .lit = min(level, cap), .cap = cap, .level = level, .shape = shape,
 	};
 	if (shape.ticks > 1)
 		j->pin[pin].blink = (struct pca95xx_timing){
@@ -27,16 +29,27 @@ static void judge_adopt(struct judge *j, unsigned int pin)
 		};
 }
 
+static void judge_probe(struct judge *j)
+{
+	struct pca95xx_image image = image_of(&j->chip);
+
+	pca95xx_wish_init(&j->wishes, j->part, pca95xx_nominal_base_ns(j->part), &image);
+	memset(&j->plan, 0, sizeof(j->plan));
+	j->plan.deadline = PCA95XX_NEVER;
+	j->panel.percent = 100;
+	j->panel.in_step = false;
+	j->calm = false;
+	j->busy_at = j->now;
+}
+
 /* Start from @regs, or from reset. Every pin is spare, and keeps what it shows. */
 void judge_init(struct judge *j, struct kunit *test, enum pca95xx_model model, const u8 *regs)
 {
-	const struct pca95xx_part *part = &pca95xx_parts[model];
-	const struct sim_model *sim = sim_model_find(part->name);
-	struct pca95xx_image image;
+	const struct sim_model *sim = sim_model_find(pca95xx_parts[model].name);
 
 	memset(j, 0, sizeof(*j));
 	j->test = test;
-	j->part = part;
+	j->part = &pca95xx_parts[model];
 	j->bursts = !sim->no_bursts;
 	j->now = 100000 * JUDGE_MS;
 	j->chip.model = sim;
@@ -44,295 +57,201 @@ void judge_init(struct judge *j, struct kunit *test, enum pca95xx_model model, c
 	if (regs)
 		memcpy(j->chip.reg + sim->psc0, regs, sim->regs - sim->psc0);
 
-	image = image_of(&j->chip);
-	pca95xx_wish_init(&j->wishes, part, pca95xx_nominal_base_ns(part), &image);
-	j->plan.deadline = PCA95XX_NEVER;
-
-	for (unsigned int pin = 0; pin < part->pins; pin++)
-		judge_adopt(j, pin);
+	judge_probe(j);
+	for (unsigned int pin = 0; pin < j->part->pins; pin++)
+		judge_adopt(j, pin, BIT(pin), 256);
 }
 EXPORT_SYMBOL_GPL(judge_init);
 
-/* Make one LED. One with a limit that is lit must be asked for something before the next sync. */
+/* Make one LED. One that is lit beyond its limit must be asked for something before a sync. */
 void judge_claim(struct judge *j, unsigned long pins, unsigned long inverted, u8 max_level)
 {
 	struct pca95xx_image image = image_of(&j->chip);
-	unsigned int pin;
 
 	pca95xx_wish_claim(&j->wishes, pins, inverted, max_level, &image);
 	j->leds |= pins;
 	j->inverted |= inverted;
-	if (hweight_long(pins) > 1)
-		j->group |= pins;
-
-	for_each_set_bit(pin, &pins, SIM_PINS) {
-		judge_adopt(j, pin);
-		j->pin[pin].led = pins;
-		j->pin[pin].cap = max_level == 255 ? 256 : max_level;
-	}
+	j->colors |= hweight_long(pins) > 1 ? pins : 0;
+	for_each_pin(pin, pins)
+		judge_adopt(j, pin, pins, max_level + (max_level == 255));
 }
 EXPORT_SYMBOL_GPL(judge_claim);
 
-/* The test's part, fresh from reset: an LED for each pin, or one for all of @group. */
-struct judge *judge_board(struct kunit *test, unsigned long group)
+/* The test's part, fresh from reset: an LED for each pin, or one for all of @color. */
+struct judge *judge_board(struct kunit *test, unsigned long color)
 {
 	struct judge *j = kunit_kzalloc(test, sizeof(*j), GFP_KERNEL);
 
 	KUNIT_ASSERT_NOT_NULL(test, j);
 	judge_init(j, test, *(const enum pca95xx_model *)test->param_value, NULL);
 	for (unsigned int pin = 0; pin < j->part->pins; pin++)
-		judge_claim(j, group & BIT(pin) ? group : BIT(pin), 0, 255);
+		judge_claim(j, color & BIT(pin) ? color : BIT(pin), 0, 255);
 
 	return j;
 }
 EXPORT_SYMBOL_GPL(judge_board);
 
+static void judge_log(struct judge *j, struct judge_entry entry)
+{
+	entry.at_ms = div_u64(j->now, JUDGE_MS);
+	j->log[j->logged++ % JUDGE_LOG] = entry;
+	j->bytes = 0;
+	j->writes = 0;
+}
+
 void judge_ask(struct judge *j, struct judge_entry entry)
 {
 	struct pca95xx_request request = { .pins = entry.pins };
 	struct pca95xx_timing blink = {};
-	unsigned int pin, i = 0;
+	const u8 *level = entry.level;
+	bool new_level = false;
 
-	entry.at_ms = div_u64(j->now, JUDGE_MS);
-	j->log[j->logged++ % JUDGE_LOG] = entry;
-
-	if (entry.keep_blink)
-		blink = j->pin[__ffs(entry.pins)].blink;
-	else if (entry.on_ms)
+	judge_log(j, entry);
+	if (entry.on_ms)
 		blink = pca95xx_fit_timing(j->wishes.base_ns, entry.on_ms, entry.off_ms);
+	for_each_pin(pin, entry.keep_blink ? entry.pins : 0)
+		blink = blink.on_ms ? blink : j->pin[pin].blink;
 	request.blink = entry.keep_blink ? NULL : &blink;
 
-	for_each_set_bit(pin, &request.pins, SIM_PINS) {
+	for_each_pin(pin, entry.pins) {
 		struct judge_pin *p = &j->pin[pin];
-		u8 level = entry.level[i++];
-		u16 lit = min_t(u16, level + (level == 255), p->cap);
+		u16 lit = min_t(u16, *level + (*level == 255), p->cap);
 
-		if (p->lit != lit || !judge_same_blink(p, &blink))
-			j->asked |= request.pins;
-		if (!judge_same_blink(p, &blink))
-			p->blink_at = j->now;
-		if (!lit || !judge_same_blink(p, &blink))
+		if (memcmp(&p->blink, &blink, sizeof(blink))) {
+			j->asked |= entry.pins;
+			p->blink_at = entry.keep_blink ? 0 : j->now;
 			p->emulated_at = 0;
-
-		request.level[pin] = level;
+		}
+		new_level |= p->lit != lit;
+		request.level[pin] = *level++;
 		p->lit = lit;
 		p->blink = blink;
 	}
 
+	for_each_pin(pin, new_level ? entry.pins : 0) {
+		j->asked |= entry.pins;
+		j->pin[pin].asked_at = j->now;
+		j->busy_at = j->now;
+		j->calm = false;
+	}
 	pca95xx_wish_request(&j->wishes, &request, j->now);
 }
 EXPORT_SYMBOL_GPL(judge_ask);
 
-static bool judge_within_cap(const struct judge_pin *p, struct sim_shape shape)
+/* The LEDs that are exempt are those in @j->panel. */
+void judge_panel(struct judge *j, u8 percent, bool in_step)
 {
-	return p->cap == 256 || (shape.ticks <= 1 && shape.lit <= p->cap);
+	judge_log(j, (struct judge_entry){ .level = { percent, in_step } });
+	j->dusk |= percent != j->panel.percent;
+	j->turned |= j->dusk || in_step != j->panel.in_step;
+	j->busy_at = j->dusk ? j->now : j->busy_at;
+	j->calm &= !j->dusk;
+	for_each_pin(pin, in_step != j->panel.in_step ? j->leds : 0)
+		j->pin[pin].emulated_at = 0;
+
+	j->panel.percent = percent;
+	j->panel.in_step = in_step;
+	pca95xx_wish_panel(&j->wishes, j->panel);
 }
+EXPORT_SYMBOL_GPL(judge_panel);
 
-static bool judge_borrows(const struct judge_pin *p)
+static void judge_plan(struct judge *j)
 {
-	return p->was_level != p->lit || p->level != p->lit;
-}
+	struct pca95xx_image shadow = image_of(&j->chip);
 
-/*
- * On the way, a bystander shows what it did before or what it will after.
- * Excuse: "When both levels change in one go, a borrower may see the other".
- */
-static void judge_byte(struct judge *j, unsigned int pin, struct sim_shape shape, bool both)
-{
-	struct judge_pin *p = &j->pin[pin];
-
-	if (p->cap < 256)
-		judge_that(j, JUDGE_LIMIT, pin,
-			   judge_within_cap(p, shape) || sim_same(shape, p->was));
-	if (!(j->asked & BIT(pin)))
-		judge_unless(j, JUDGE_BYSTANDER, pin,
-			     sim_same(shape, p->was) || sim_same(shape, p->shape),
-			     both && judge_borrows(p) &&
-			     (shape.ticks == 1 || (!shape.lit && p->cap < 256)));
-}
-
-/*
- * Had the chip just lost power, this write would still respect every limit.
- * Excuses, from faults.rst: "Where a write holds one register", and "An
- * active-high load is fully on".
- */
-static void judge_blind_write(struct judge *j, const struct pca95xx_write *write)
-{
-	struct sim_chip chip = j->chip;
-	unsigned long capped = 0;
-	unsigned int pin;
-
-	/* What firmware left may be above the limit, until the first write that reaches it. */
-	for (pin = 0; pin < j->part->pins; pin++)
-		if (j->pin[pin].cap < 256 && judge_within_cap(&j->pin[pin], j->pin[pin].shape))
-			capped |= BIT(pin);
-
-	sim_chip_reset(&chip);
-	begin_write(&chip, j->part, write);
-	for (unsigned int i = 0; capped && i < write->count; i++) {
-		sim_chip_write(&chip, write->image.reg[write->first + i]);
-		for_each_set_bit(pin, &capped, SIM_PINS)
-			judge_unless(j, JUDGE_BLANK_LIMIT, pin,
-				     judge_within_cap(&j->pin[pin], judge_look(j, &chip, pin)),
-				     !j->bursts || j->inverted & BIT(pin));
-	}
-}
-
-/* Excuse: "The channels change in one write, unless". */
-static bool judge_may_take_two_writes(const struct judge *j, unsigned long led)
-{
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
-		const struct judge_pin *p = &j->pin[pin];
-
-		if (led & BIT(pin) ? p->cap < 256 : p->was.ticks == 1 && judge_borrows(p))
-			return true;
+		j->pin[pin].was_want = j->pin[pin].want;
+		j->pin[pin].want = judge_scale(j, pin, j->pin[pin].lit);
+		j->pin[pin].ceiling = judge_scale(j, pin, j->pin[pin].cap);
 	}
 
-	return !j->bursts;
-}
-
-/* The pins of the multicolor LEDs that have changed. */
-static unsigned long judge_colors_changed(const struct judge *j, const struct sim_chip *before)
-{
-	unsigned long pins = 0;
-	unsigned int pin;
-
-	for_each_set_bit(pin, &j->group, SIM_PINS)
-		if (!sim_same(sim_chip_shape(before, pin), sim_chip_shape(&j->chip, pin)))
-			pins |= j->pin[pin].led;
-
-	return pins;
-}
-
-static bool judge_both_retuned(const struct judge *j, const struct sim_chip *before)
-{
-	const u8 *old = before->reg + before->model->psc0, *new = j->chip.reg + before->model->psc0;
-
-	return memcmp(old, new, 2) && memcmp(old + 2, new + 2, 2);
-}
-
-/* A blink's level cannot be seen while it is dark, so there the report has to do. */
-static void judge_report(struct judge *j, unsigned int pin)
-{
-	const struct judge_pin *p = &j->pin[pin];
-
-	if (judge_in_hardware(p))
-		judge_that(j, JUDGE_REPORTED, pin, p->level == 256);
-	else if (p->shape.lit || !p->blink.on_ms)
-		judge_that(j, JUDGE_REPORTED, pin, p->shape.lit == p->level && p->shape.ticks <= 1);
-}
-
-static void judge_observe(struct judge *j, unsigned int pin)
-{
-	struct judge_pin *p = &j->pin[pin];
-
-	p->was = p->shape;
-	p->was_level = p->level;
-	p->shape = judge_look(j, &j->chip, pin);
-	p->level = j->plan.levels.given[pin];
-
-	if (p->level != p->was_level || !sim_same(p->shape, p->was) || j->asked & BIT(pin))
-		judge_report(j, pin);
-
-	if (!(j->leds & BIT(pin)))
-		judge_that(j, JUDGE_SPARE, pin, sim_same(p->shape, p->was));
-	if (p->cap < 256)
-		judge_that(j, JUDGE_LIMIT, pin, judge_within_cap(p, p->shape));
+	pca95xx_plan_update(&j->plan, &j->wishes, &shadow, j->now);
+	j->wishes.changed = 0;
+	judge_that(j, JUDGE_DEADLINE, 0, j->plan.deadline > j->now);
+	judge_write(j);
 }
 
 /* Plan, write, and judge. */
 void judge_sync(struct judge *j)
 {
-	struct pca95xx_image shadow = image_of(&j->chip);
-	unsigned long once = 0, twice = 0;
-	unsigned int steps = 0;
-	struct sim_chip start = j->chip;
-	struct pca95xx_write write;
-	bool both;
-
-	pca95xx_plan_update(&j->plan, &j->wishes, &shadow, j->now);
-	j->wishes.changed = 0;
-	if (j->plan.deadline != PCA95XX_NEVER)
-		judge_that(j, JUDGE_DEADLINE, 0, j->plan.deadline > j->now);
-
-	while (pca95xx_next_write(j->part, &shadow, &j->plan.target, j->bursts, &write)) {
-		struct sim_chip before = j->chip;
-
-		judge_that(j, JUDGE_WRITES_END, 0, steps + write.count <= JUDGE_BYTES);
-		judge_blind_write(j, &write);
-		begin_write(&j->chip, j->part, &write);
-		for (unsigned int reg = write.first; reg < write.first + write.count; reg++) {
-			shadow.reg[reg] = write.image.reg[reg];
-			sim_chip_write(&j->chip, shadow.reg[reg]);
-			judge_trail[steps++] = j->chip;
-		}
-		j->bytes += 2 + write.count;
-		j->writes++;
-		twice |= once & judge_colors_changed(j, &before);
-		once |= judge_colors_changed(j, &before);
-	}
-	KUNIT_ASSERT_FALSE_MSG(j->test, j->chip.breach, "%s", j->chip.breach);
-
-	both = judge_both_retuned(j, &start);
-	for (unsigned int pin = 0; pin < j->part->pins; pin++)
-		judge_observe(j, pin);
-
-	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
-		unsigned long led = j->pin[pin].led;
-
-		for (unsigned int i = 0; i + 1 < steps; i++)
-			judge_byte(j, pin, judge_look(j, &judge_trail[i], pin), both);
-		if (once & j->asked & BIT(pin) && pin == __ffs(led))
-			judge_unless(j, JUDGE_ONE_WRITE, pin, !(twice & led),
-				     judge_may_take_two_writes(j, led));
-	}
-
+	judge_plan(j);
 	judge_levels(j);
 	judge_blinks(j);
-	if (j->twin)
-		judge_twin_sync(j);
 	j->asked = 0;
+	j->turned = false;
+	j->dusk = false;
 }
 EXPORT_SYMBOL_GPL(judge_sync);
-
-/* Ask and sync. Returns the bytes that it cost. */
-unsigned int judge_request(struct judge *j, struct judge_entry entry)
-{
-	j->bytes = 0;
-	j->writes = 0;
-	judge_ask(j, entry);
-	judge_sync(j);
-
-	return j->bytes;
-}
-EXPORT_SYMBOL_GPL(judge_request);
 
 /* Let time pass, waking the planner only when it asked to be. */
 void judge_wait(struct judge *j, unsigned int ms)
 {
 	u64 end = j->now + ms * JUDGE_MS;
 
-	while (j->plan.deadline <= end) {
+	for (;;) {
+		u64 rest = j->busy_at + JUDGE_REST;
+
+		if (!j->calm && rest <= end && rest < j->plan.deadline)
+			judge_levels_at_rest(j);
+		if (j->plan.deadline > end)
+			break;
 		j->now = j->plan.deadline;
 		judge_sync(j);
 	}
 	j->now = end;
-	judge_levels_stand(j);
 }
 EXPORT_SYMBOL_GPL(judge_wait);
 
 /* Wait for things to settle: first the levels, and then the blinks. */
 void judge_settle(struct judge *j)
 {
-	bool moving = false;
-
-	for (unsigned int pin = 0; pin < j->part->pins; pin++)
-		moving |= judge_recent(j, j->pin[pin].moved_at);
-
-	judge_wait(j, (1 + moving) * JUDGE_SETTLE_MS);
+	judge_wait(j, j->calm ? 2000 : 4000);
 	judge_blinks_settled(j);
 }
 EXPORT_SYMBOL_GPL(judge_settle);
+
+/*
+ * Shut down, and start again by day. If the generators can show all that is
+ * @retained, what is also @kept must be just as it was asked for.
+ */
+void judge_reboot(struct judge *j, unsigned long retained, unsigned long kept)
+{
+	u16 exempt = j->panel.exempt;
+	struct judge_needs needs;
+
+	judge_log(j, (struct judge_entry){ .on_ms = retained, .off_ms = kept });
+	pca95xx_wish_rest(&j->wishes, retained, retained & kept);
+	for_each_pin(pin, j->leds & ~retained)
+		j->pin[pin].lit = 0;
+	j->asked = j->leds & ~retained;
+	j->panel.exempt |= retained & kept;
+	j->panel.in_step = false;
+	j->turned = true;
+	judge_plan(j);
+
+	needs = judge_needs(j, 0, retained);
+	for_each_pin(pin, retained)
+		judge_need(&needs, judge_wave(j, pin));
+	for_each_pin(pin, needs.count <= 2 ? retained & kept : 0) {
+		struct sim_shape shape = sim_chip_shape(&j->chip, pin);
+
+		judge_that(j, JUDGE_REBOOT, pin, PCA95XX_WAVE((shape.ticks ?: 1) - 1, shape.lit) ==
+			   (judge_wave(j, pin) ?: judge_flip(j, pin, j->pin[pin].lit)));
+	}
+
+	j->panel.exempt = exempt;
+	judge_probe(j);
+	for_each_pin(pin, j->leds) {
+		unsigned long led = j->pin[pin].led;
+
+		if (pin == __ffs(led))
+			judge_claim(j, led, led & j->inverted, min_t(u16, j->pin[pin].cap, 255));
+		if (pin == __ffs(led) && !(kept & led))
+			judge_ask(j, (struct judge_entry){ .pins = led });
+	}
+	judge_sync(j);
+}
+EXPORT_SYMBOL_GPL(judge_reboot);
 
 MODULE_DESCRIPTION("The judge of leds-pca95xx's KUnit tests");
 MODULE_LICENSE("GPL");

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Could the chip show a better picture? Try every pair of levels.
+ *
+ * There is one tolerance. A viewer prefers some LEDs just right to all of them
+ * a little off, so a level that nobody has asked for, and nobody shows, counts
+ * against the driver only if it would more than halve the squared error.
+ */
+
+#include "verdict.h"
+
+/* More than all other errors together. */
+#define JUDGE_DARK	(1 << 21)
+
+/* By duty and pin, the least error with that generator, off or on. Duty 0 is no generator. */
+static u32 judge_errors[256][SIM_PINS];
+
+static u32 judge_error(const struct judge *j, unsigned int pin, int level)
+{
+	int want = j->pin[pin].want;
+	bool brightest = want;
+
+	for_each_pin(channel, j->pin[pin].led)
+		brightest &= j->pin[channel].want <= want;
+
+	return brightest && !level ? JUDGE_DARK : (level - want) * (level - want);
+}
+
+/* Night does not touch an undimmed LED, so that one is not offered less than it wants. */
+static void judge_tabulate(const struct judge *j, unsigned int pin)
+{
+	const struct judge_pin *p = &j->pin[pin];
+	int least = j->panel.percent < 100 && j->panel.exempt & BIT(pin) ? p->want : 1;
+	u32 plain = min(judge_error(j, pin, 0), judge_error(j, pin, p->ceiling == 256 ? 256 : 0));
+
+	for (unsigned int duty = 0; duty < 256; duty++) {
+		int level = judge_flip(j, pin, duty);
+		u32 error = (level - p->want) * (level - p->want);
+
+		judge_errors[duty][pin] = duty && level >= least && level <= p->ceiling ?
+					  min(plain, error) : plain;
+	}
+}
+
+/* The error of @pins beside two generators. Adding stops at @enough. */
+static u32 judge_sum(unsigned long pins, unsigned int a, unsigned int b, u32 enough)
+{
+	u32 sum = 0;
+
+	for_each_pin(pin, pins) {
+		sum += min(judge_errors[a][pin], judge_errors[b][pin]);
+		if (sum >= enough)
+			break;
+	}
+
+	return sum;
+}
+
+static u32 judge_sum_now(const struct judge *j, unsigned long pins)
+{
+	u32 sum = 0;
+
+	for_each_pin(pin, pins)
+		sum += judge_error(j, pin, j->pin[pin].level);
+
+	return sum;
+}
+
+static bool judge_harmless(const struct judge *j, unsigned long spared, unsigned int a,
+			   unsigned int b)
+{
+	for_each_pin(pin, j->leds) {
+		unsigned long led = j->pin[pin].led;
+
+		if (j->pin[pin].level && judge_sum(BIT(pin), a, b, U32_MAX) == JUDGE_DARK)
+			return false;
+		if (spared & led && judge_sum(led, a, b, U32_MAX) > judge_sum_now(j, led))
+			return false;
+	}
+
+	return true;
+}
+
+bool judge_could_be(const struct judge *j, struct judge_trial trial)
+{
+	/* With two polarities, the nearest levels may not keep a color's order. Leave it be. */
+	unsigned long mixed = judge_mixed(j), better = trial.better & ~mixed;
+	struct judge_needs needs = judge_needs(j, trial.staying | mixed, trial.exact);
+	unsigned int first[2] = { 1, 1 }, last[2] = { 255, 255 };
+	u32 now = judge_sum_now(j, better);
+	bool seen[257] = { true };
+
+	if (!now || needs.count > 2)
+		return false;
+
+	/* A line's blink leaves its generator of no use to anybody. */
+	for (unsigned int gen = 0; gen < needs.count; gen++) {
+		first[gen] = PCA95XX_WAVE_PSC(needs.wave[gen]) ? 0 : needs.wave[gen];
+		last[gen] = first[gen];
+	}
+
+	for (unsigned int pin = 0; pin < j->part->pins; pin++) {
+		judge_tabulate(j, pin);
+		seen[judge_flip(j, pin, j->pin[pin].want)] = true;
+		seen[judge_flip(j, pin, j->pin[pin].level)] = true;
+	}
+
+	for (unsigned int a = first[0]; a <= last[0]; a++) {
+		for (unsigned int b = needs.count ? first[1] : a; b <= last[1]; b++) {
+			u32 goal = seen[a] && seen[b] ? now : (now + 1) / 2;
+
+			if (judge_sum(better, a, b, goal) < goal &&
+			    judge_harmless(j, trial.spared, a, b)) {
+				kunit_err(j->test, "duties %u and %u would do better\n", a, b);
+				return true;
+			}
+		}
+	}
+
+	return false;
+}

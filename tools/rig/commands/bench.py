@@ -2,8 +2,8 @@
 """
 make bench: this driver beside Linux 7.3's own.
 
-Every time is the guest's, whose clock counts instructions. The host's speed
-and load decide nothing.
+Every time with a budget is the guest's, whose clock counts instructions. The
+host's speed and load decide nothing.
 """
 
 import math
@@ -13,7 +13,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from rig.bench import costs, drivers, everyday, interrupts, many_chips, panel
+from rig.bench import (costs, drivers, everyday, interrupts, many_chips, panel,
+                       pictures)
 from rig.bench.drivers import DRIVERS, IN_TREE, KERNEL, OURS, Driver
 from rig.bench.report import Report, heading
 from rig.bench.workloads import WINDOW, WORKLOADS, Steady, Workload
@@ -160,7 +161,11 @@ def record_all(modules: Path) -> dict[str, Recordings]:
         "panel": (panel.NODES, panel.DEVICES, panel.SCRIPT),
         "interrupts": (interrupts.NODES, interrupts.DEVICES,
                        interrupts.SCRIPT),
+        "pictures": (pictures.NODES, pca9552(), pictures.script()),
     }
+    # The in-tree driver has no spinlock, no timer and no RGB. Our planner
+    # plays its scenes on the host.
+    left_out = ("interrupts", IN_TREE), ("pictures", OURS)
     helper = build_helper()
 
     def run_one(name: str, driver: Driver) -> Recording:
@@ -172,10 +177,9 @@ def record_all(modules: Path) -> dict[str, Recordings]:
 
     say(f"Running {len(boards)} boards")
     with ThreadPoolExecutor(JOBS) as pool:
-        # The in-tree driver has no spinlock, no timer and no RGB.
         runs = {name: {driver: pool.submit(run_one, name, driver)
                        for driver in DRIVERS
-                       if (name, driver) != ("interrupts", IN_TREE)}
+                       if (name, driver) not in left_out}
                 for name in boards}
     return {name: {driver: run.result() for driver, run in each.items()}
             for name, each in runs.items()}
@@ -191,6 +195,7 @@ def main() -> None:
     report_bytes(report, "With 8 LEDs and 8 lines", everyday.WORKLOADS,
                  runs["everyday"])
     report_panel(report, runs["panel"])
+    pictures.report(report, runs["pictures"][IN_TREE])
     report_wake_ups(report, runs["one"])
     report_latency(report, runs["one"])
     report_interrupts(report, runs["interrupts"][OURS])

@@ -50,6 +50,8 @@ struct i2c_adapter {};
 struct list_head {};
 struct mutex {};
 struct rnd_state {};
+struct xarray {};
+typedef int wait_queue_head_t;
 
 #define U8_MAX		UINT8_MAX
 #define U16_MAX		UINT16_MAX

@@ -1,16 +1,30 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Device tree blobs, read into nodes and written back."""
 
+import functools
+import importlib
+import importlib.util
 import struct
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import ModuleType
 
-from rig.host import Error
+from rig.host import Error, debian
 
-MAGIC = 0xd00dfeed
-BEGIN_NODE, END_NODE, PROPERTY, END = 1, 2, 3, 9
-HEADER = struct.Struct(">10I")
+
+@functools.cache
+def library() -> ModuleType:
+    """libfdt, which a first run has yet to install when it starts."""
+    if not importlib.util.find_spec("libfdt"):
+        debian.install({"python3-libfdt": "libfdt.py"})
+        importlib.invalidate_caches()
+    try:
+        return importlib.import_module("libfdt")
+    except ImportError:
+        raise Error(f"{sys.executable} does not see python3-libfdt: use "
+                    "/usr/bin/python3, as make does") from None
 
 
 def cells(*values: int) -> bytes:
@@ -58,52 +72,46 @@ class Node:
 
 
 def read(file: Path) -> Node:
-    blob = file.read_bytes()
-    if cell(blob) != MAGIC or cell(blob, 4) > len(blob):
-        raise Error(f"{file} is not a device tree blob")
-    at, names = HEADER.unpack_from(blob)[2:4]
-    stack = [Node("")]
-    while (token := cell(blob, at)) != END:
-        at += 4
-        if token == BEGIN_NODE:
-            node = Node(text(blob, at))
-            stack[-1].children.append(node)
-            stack.append(node)
-            at += len(string(node.name))
-        elif token == END_NODE:
-            stack.pop()
-        elif token == PROPERTY:
-            name = text(blob, names + cell(blob, at + 4))
-            start, at = at + 8, at + 8 + cell(blob, at)
-            stack[-1].props[name] = blob[start:at]
-        elif at > len(blob):
-            raise Error(f"{file} has no end")
-        at += -at % 4
-    return stack[0].children[0]
+    libfdt = library()
+    blob = bytearray(file.read_bytes())
+
+    def node_at(offset: int) -> Node:
+        node = Node(tree.get_name(offset))
+        at = tree.first_property_offset(offset, libfdt.QUIET_NOTFOUND)
+        while at >= 0:
+            prop = tree.get_property_by_offset(at)
+            node.props[prop.name] = bytes(prop)
+            at = tree.next_property_offset(at, libfdt.QUIET_NOTFOUND)
+        at = tree.first_subnode(offset, libfdt.QUIET_NOTFOUND)
+        while at >= 0:
+            node.children.append(node_at(at))
+            at = tree.next_subnode(at, libfdt.QUIET_NOTFOUND)
+        return node
+
+    try:
+        libfdt.check_err(libfdt.fdt_check_full(blob, len(blob)))
+        tree = libfdt.FdtRo(blob)
+        return node_at(0)
+    except (libfdt.FdtException, RecursionError) as error:
+        raise Error(f"{file} is not a device tree blob: {error}") from None
 
 
 def write(root: Node, file: Path) -> Path:
     """The blob reserves no memory, which suits an overlay."""
-    names = bytearray()
+    writer = library().FdtSw()
 
-    def padded(data: bytes) -> bytes:
-        return data + bytes(-len(data) % 4)
+    def add(node: Node) -> None:
+        with writer.add_node(node.name):
+            for name, value in node.props.items():
+                writer.property(name, value)
+            for child in node.children:
+                add(child)
 
-    def flatten(node: Node) -> Iterator[bytes]:
-        yield cells(BEGIN_NODE) + padded(string(node.name))
-        for name, value in node.props.items():
-            if string(name) not in names:
-                names.extend(string(name))
-            yield cells(PROPERTY, len(value), names.index(string(name)))
-            yield padded(value)
-        for child in node.children:
-            yield from flatten(child)
-        yield cells(END_NODE)
-
-    body = b"".join(flatten(root)) + cells(END)
-    start = HEADER.size + 16
-    end = start + len(body)
-    header = HEADER.pack(MAGIC, end + len(names), start, end, HEADER.size,
-                         17, 16, 0, len(names), len(body))
-    file.write_bytes(header + bytes(16) + body + names)
+    writer.finish_reservemap()
+    add(root)
+    # The writer grows by itself for all but the mark at the end.
+    writer.resize(writer.totalsize() + writer.INC_SIZE)
+    tree = writer.as_fdt()
+    tree.pack()
+    file.write_bytes(tree.as_bytearray())
     return file

@@ -6,11 +6,10 @@ A property counts unless a rule here drops it, so a new one needs no entry.
 """
 
 import difflib
-import os
+import functools
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from rig.devicetree import blobs, pi_overlays
 from rig.devicetree.blobs import Node
@@ -18,19 +17,32 @@ from rig.devicetree.blobs import Node
 FULL = 255
 LAST_KEY = 0x2ff
 LAST_PI_GPIO = 57
-BUS_GPIOS = {2: "SDA", 3: "SCL"}
 LONGEST_NAME = {"led": 63, "rgb": 63, "line": 31}
 
-# Raspberry Pi OS has the first kind built in, and loads none of the second.
-TRIGGERS = ("none", "timer", "oneshot", "heartbeat", "default-on", "panic",
-            "backlight", "gpio")
-MODULE_TRIGGERS = "pattern", "transient", "netdev", "activity"
-# Those of Raspberry Pi's own kernel, and of devices that are not emulated.
-OTHER_TRIGGERS = re.compile(
-    r"actpwr|cpu\d?|input|input-events|tty|flash|torch|mmc\d|mtd|nand-disk|"
-    r"disk-(activity|read|write)|kbd-\w+lock|rfkill(\d+|-any|-none)|"
-    r"rc-feedback|(bluetooth|hci\d)-power|phy\d\w+|usb(port|-host|-gadget)|"
-    r"audio-(mic)?mute|.+-(online|charging|full|charging-or-full)|.+:link")
+# These work alike here and with Raspberry Pi's own kernel.
+TRIGGERS = "none", "timer", "oneshot", "heartbeat", "default-on", "backlight"
+# What there is to say of the others, by their names.
+TRIGGER_REMARKS = {
+    "pattern|transient":
+    "on a Pi, the LED gets no trigger until ledtrig-{} is loaded: name it in "
+    "/etc/modules. Here it is loaded for you.",
+    "netdev":
+    "on a Pi with Linux 6.6 or older, the LED gets no trigger until "
+    "ledtrig-{} is loaded: name it in /etc/modules. Here it is loaded for "
+    "you.",
+    "activity|gpio|tty|input-events|mtd|nand-disk|usbport|"
+    "disk-(activity|read|write)":
+    "Raspberry Pi's own kernel lacks this trigger, so there the LED gets "
+    "none.",
+    "panic":
+    "it has no effect: after a panic, nothing is written to a chip on I2C.",
+    r"actpwr|cpu\d?|input|flash|torch|mmc\d|kbd-\w+lock|"
+    r"rfkill(\d+|-any|-none)|rc-feedback|(bluetooth|hci\d)-power|phy\d\w+|"
+    r"usb-(host|gadget)|audio-(mic)?mute|"
+    r".+-(online|charging|full|charging-or-full)|.+:link":
+    'the emulated Pi has nothing that fires this trigger. On yours, the '
+    'LED\'s file "trigger" lists those that it has.',
+}
 
 Settings = dict[str, bytes]
 
@@ -66,14 +78,13 @@ def without(node: Node, *names: str) -> Settings:
             if name not in names}
 
 
+@functools.cache
 def trigger_remark(name: str) -> str:
-    if name in MODULE_TRIGGERS:
-        return (f"on a Pi, the LED gets no trigger until ledtrig-{name} is "
-                "loaded: name it in /etc/modules. Here it is loaded for you.")
-    if OTHER_TRIGGERS.fullmatch(name):
-        return ("the emulated Pi has nothing that fires this trigger. On "
-                "yours, the LED's file \"trigger\" lists those that it has.")
-    close = difflib.get_close_matches(name, TRIGGERS + MODULE_TRIGGERS, 1)
+    for pattern, remark in TRIGGER_REMARKS.items():
+        if re.fullmatch(pattern, name):
+            return remark.format(name)
+    close = difflib.get_close_matches(
+        name.lower(), (*TRIGGERS, "pattern", "transient", "netdev"), 1)
     return (f'there is no trigger "{name}", so the LED gets none.'
             + "".join(f" Did you mean {each}?" for each in close))
 
@@ -83,6 +94,7 @@ class Chip:
     """remarks has a subject, and what is not as the user will expect."""
 
     part: str
+    bus: int = 1
     address: int = 0
     pins: int = 0
     settings: Settings = field(default_factory=dict)
@@ -100,7 +112,7 @@ class Chip:
 
     @property
     def name(self) -> str:
-        return f"{self.part}-1-{self.address:02x}"
+        return f"{self.part}-{self.bus}-{self.address:02x}"
 
     def name_of(self, use: Use) -> str:
         return use.name or f"{self.name}-pin{use.pins[0]}"
@@ -182,6 +194,19 @@ class Chip:
             self.remarks.add((node.name, f"the last key code is {LAST_KEY}, "
                               "so the button sends nothing."))
 
+    def address_remark(self) -> str:
+        hexadecimal = int(str(self.address), 16)
+        meant = {
+            self.address >> 1: "That is the datasheet's 8-bit form, with the "
+            "read bit", hexadecimal: "Without 0x it is decimal, which makes "
+            f"{self.address:#x}"}
+        return (f"a {self.part} is at {self.addresses[0]:#x} to "
+                f"{self.addresses[-1]:#x}, so no chip answers, and there are "
+                "no LEDs." + "".join(
+                    f" {why}. Did you mean {address:#x}?"
+                    for address, why in meant.items()
+                    if address in self.addresses))
+
     def read_controller(self, node: Node) -> None:
         self.address = number(node, "reg")
         self.pins = sum(each.name.startswith("led@") for each in node.children)
@@ -191,17 +216,8 @@ class Chip:
             self.read_pin(child, "nxp,exact-labels" in node.props)
 
         if self.address not in self.addresses:
-            decimal = int(str(self.address), 16) in self.addresses
-            self.remarks.add(("address", (
-                "without 0x that is decimal, so " * decimal
-                + f"the address is {self.address:#x}. A {self.part} is at "
-                f"{self.addresses[0]:#x} to {self.addresses[-1]:#x}, so no "
-                "chip answers, and there are no LEDs.")))
-        reset = blobs.cell(node.props.get("reset-gpios", b""), 4)
-        if reset in BUS_GPIOS:
-            self.remarks.add(("reset", f"that GPIO is {BUS_GPIOS[reset]} of "
-                              "the header's bus, which a Pi would lose."))
-        elif reset > LAST_PI_GPIO:
+            self.remarks.add(("address", self.address_remark()))
+        if blobs.cell(node.props.get("reset-gpios", b""), 4) > LAST_PI_GPIO:
             self.remarks.add(("reset", "no Pi has that GPIO, so the driver "
                               "does not take the chip."))
         nominal = 10 ** 6 / (152 if self.dimmer else
@@ -212,25 +228,16 @@ class Chip:
                               "so the driver ignores it."))
 
 
-def loaded(part: str, parameters: Iterable[str]) -> pi_overlays.Loader:
-    loader = pi_overlays.Loader(pi_overlays.build(part))
-    for parameter in parameters:
-        name, equals, value = parameter.partition("=")
-        loader.apply(name, value if equals else "true")
-    return loader
-
-
 def outcome(part: str, parameters: Iterable[str]) -> Chip:
-    loader = loaded(part, parameters)
-    # This merges the fragments that are aimed at the overlay itself.
-    loader.save(Path(os.devnull))
+    loader = pi_overlays.Loader(pi_overlays.template(part))
+    for parameter in parameters:
+        loader.apply(parameter)
     chip = Chip(part)
-    for path, node in loader.root.walk():
-        if not re.match(r"/fragment@\d+/__overlay__/", path):
-            continue
-        if text(node, "compatible") == f"nxp,{part}":
-            chip.read_controller(node)
-        elif text(node, "compatible") == "gpio-keys":
-            for button in enabled(node.children):
-                chip.read_button(button)
+    for fragment in loader.active().children:
+        for node in fragment.children[0].children:
+            if text(node, "compatible") == f"nxp,{part}":
+                chip.read_controller(node)
+            elif text(node, "compatible") == "simple-pm-bus":
+                for button in enabled(node.children[0].children):
+                    chip.read_button(button)
     return chip

@@ -2,8 +2,8 @@
 """
 make bench: this driver beside Linux 7.3's own.
 
-Every time with a budget is the guest's, whose clock counts instructions. The
-host's speed and load decide nothing.
+The driver's times with a budget are the guest's, whose clock counts
+instructions. The host's speed decides only the last table, of its own tools.
 """
 
 import math
@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from rig.bench import (costs, drivers, everyday, interrupts, many_chips, panel,
-                       pictures)
+                       pictures, tools)
 from rig.bench.drivers import DRIVERS, IN_TREE, KERNEL, OURS, Driver
 from rig.bench.report import Report, heading
 from rig.bench.workloads import WINDOW, WORKLOADS, Steady, Workload
@@ -201,6 +201,7 @@ def main() -> None:
     report_interrupts(report, runs["interrupts"][OURS])
     report_memory(report, runs["one"], modules)
     report_many_chips(report, runs["many"])
+    tools.report(report)
     say("".join(f"\nFAIL {failure}" for failure in report.failures))
     say(f"{report.passed} passed, {len(report.failures)} failed")
     sys.exit(1 if report.failures else 0)

@@ -51,6 +51,7 @@ def parameters(name: str) -> list[str]:
     return list(template(name).targets)
 
 
+@functools.cache
 def number(value: str) -> int:
     """As in C, a leading 0 means octal."""
     if value in WORDS:

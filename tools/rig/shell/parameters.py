@@ -175,6 +175,7 @@ def because(one: Parameter, other: Parameter) -> str:
 def why_not(part: str, given: list[Parameter], one: Parameter) -> str:
     """Take the others away, the likeliest first, until it has an effect."""
     pin = pin_of(one)
+    use = None if pin is None else outcome(part, given).use_of(pin)
 
     def distance(other: Parameter) -> tuple[bool, bool, int]:
         theirs = pin_of(other)
@@ -186,11 +187,14 @@ def why_not(part: str, given: list[Parameter], one: Parameter) -> str:
         return has_effect(part, [each for each in given if each not in gone],
                           one)
 
+    # Among overlapping RGB LEDs, most of the others are too far to matter.
+    close = [each for each in given if not distance(each)[0]]
+    if not has_effect(part, close, one):
+        given = close
     others = sorted((each for each in given if each != one), key=distance)
     cause = bisect.bisect_left(range(len(others)), True, key=is_enough)
     if cause == len(others):
         return "it has no effect on this chip."
-    use = None if pin is None else outcome(part, given).use_of(pin)
     return because(one, others[cause]) + (
         "." if not use or use.kind == "led" else f": pin {pin} is "
         + (KINDS.get(use.kind) or f"part of the RGB LED of pin {use.pins[0]}")

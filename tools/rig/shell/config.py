@@ -24,8 +24,9 @@ PARAMETER_KEYS = "dtparam", "dtparams", "device_tree_param"
 # The other settings that bear on a chip.
 SETTINGS = "overlay_prefix", "device_tree", "enable_uart"
 # What "echo ... >>" leaves of a last line that has no line break.
-JOINED = re.compile(r"[^#]*?[^#\s]\s*(dt(?:overlay|param)=.*)"
-                    r"|#.*[\w.](dtoverlay=pca95.*)")
+JOINED = re.compile(
+    r"(?:[^#=\]]*[=\]][^#]*?|[^#]*?\w)(dt(?:overlay|param)=.*)"
+    r"|#.*[\w.](dtoverlay=pca95.*)")
 
 
 @dataclass(frozen=True, order=True)

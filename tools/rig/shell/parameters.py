@@ -98,7 +98,8 @@ def misread_text(one: Parameter) -> str:
         return 'it has no value, so it becomes "true".'
     if "\ufffd" in one.value:
         return "that is not UTF-8 text."
-    if re.search(r"\s#|^[\s\"'“‘]", one.value):
+    # A comment, quotes, a space at either end, or the next parameter.
+    if re.search(r"\s#|^[\s\"'“‘]|\s$|[\s;]\w+=", one.value):
         return f"the Pi takes all of <{one.value}>, just as it stands."
     return ""
 

@@ -88,7 +88,11 @@ def check_names(lines: list[Line]) -> Iterator[Mistake]:
     for line in lines:
         if not line.when.models or line.name in parts:
             continue
-        if meant := line.name and meant_parts(line.name, parts):
+        # The boot partition is FAT, so the Pi may well find this one.
+        if str(line.name).lower() in parts:
+            yield Mistake(line.place, f"here, {line.name} is left out: write "
+                          "the name in lower case.")
+        elif meant := line.name and meant_parts(line.name, parts):
             yield Mistake(line.place, (
                 f'there is no overlay "{line.name}", so no chip is loaded. '
                 f"Did you mean {' or '.join(meant)}? Only a comma and "

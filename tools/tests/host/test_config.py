@@ -55,7 +55,8 @@ def review(tmp_path):
     return review
 
 
-@pytest.mark.parametrize("start, end", [("", "\n"), ("\ufeff", " \r\n")])
+@pytest.mark.parametrize("start, end", [("", "\n"), ("\ufeff", " \r\n"),
+                                        ("\n \n", "\t\r")])
 def test_a_whole_file(review, tmp_path, start, end):
     (tmp_path / "more.txt").write_text("dtoverlay=pca9533")
     result = review(start + WHOLE.replace("\n", end))
@@ -134,6 +135,7 @@ def test_what_is_fine(review, lines):
     ("name0=x", "name0=x: .*label0 to label7"),
     ("colour=red", "colour=red: .*ignored.$"),
     ("on0, on1", " on1: .*No space"), ('label0="a"', '.*all of <"a">'),
+    ("label0=a ,on0", ".*all of <a >"), ("label0=a;max0=9", ".*all of <a;"),
     ("trigger0=panic", "trigger0=panic: it has no effect"),
     ("trigger0=activity", "trigger0=activity: .*own kernel lacks"),
     ("trigger0=gpio", "trigger0=gpio: .*own kernel lacks"),
@@ -159,6 +161,9 @@ def test_a_mistake_in_a_parameter(review, line, said):
     ("[all]dtoverlay=pca9552", '2: a line break .* "dtoverlay=pca9552"'),
     ("#arm_freq=800dtoverlay=pca9552", "2: a line break is missing"),
     ("dtoverlay=pca9552dtparam=on0", '2: a line break .* "dtparam=on0"'),
+    ("kernel followkerneldtoverlay=pca9552", "2: a line break is missing"),
+    ('"dtoverlay=pca9552"', "2: .*passed over"),
+    ("dtoverlay=PCA9552", "2: here, PCA9552 is left out"),
     ("label0=x,on0", "2: .*passed over"),
     ("overlay_prefix=mine/", "2: overlay_prefix=mine/: .*does not find"),
     ("[pi4]\ndevice_tree=", "3: on a Pi 4, device_tree=: .*no overlay"),

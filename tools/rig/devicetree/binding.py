@@ -92,6 +92,23 @@ def extract(root: Node, chips: list[Node]) -> Node:
         for index, chip in enumerate(chips)])])
 
 
+def placed(line: str, chips: dict[str, Node]) -> list[str]:
+    """A line of dt-validate's, after the path of each node that it means."""
+    if found := re.match(r"(\S+): size \((\d+)\) error", line):
+        return [f"{path}: {line}" for top, chip in chips.items()
+                for path, node in chip.walk(top) if found[1] in node.props
+                and len(node.props[found[1]]) == int(found[2])]
+    if not (found := re.fullmatch(r"chip-(\d+)(?: \(.*?\))?: (.*)", line)):
+        return [line]
+    (path, node), words = list(chips.items())[int(found[1])], found[2]
+    while child := node.child(words.partition(":")[0]):
+        node, path = child, f"{path}/{child.name}"
+        words = words.partition(":")[2].lstrip()
+    return [f"{path}: " + re.sub(
+        "do(es)? not match any of the regexes.*",
+        "cannot be the name of a property or a node here", words)]
+
+
 def mistakes(root: Node, chips: dict[str, Node]) -> list[str]:
     """Those of some nodes of a tree, each after the path that is its key."""
     with tempfile.TemporaryDirectory() as name:
@@ -105,16 +122,6 @@ def mistakes(root: Node, chips: dict[str, Node]) -> list[str]:
         except Error as error:
             return ["dt-validate cannot read the chips' nodes: "
                     + str(error).splitlines()[-1]]
-    paths, found = list(chips), []
-    for line in re.findall(r"(?m)^\S.*", said.replace(f"{blob}: ", "")):
-        if chip := re.fullmatch(r"chip-(\d+)(?: \(.*?\))?: (.*)", line):
-            path, words = paths[int(chip[1])], chip[2]
-            node = chips[path]
-            while child := node.child(words.partition(":")[0]):
-                node, path = child, f"{path}/{child.name}"
-                words = words.partition(":")[2].lstrip()
-            line = f"{path}: {words}"
-        found.append(re.sub(
-            "do(es)? not match any of the regexes.*",
-            "cannot be the name of a property or a node here", line))
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(
+        each for line in re.findall(r"(?m)^\S.*", said)
+        for each in placed(line.removeprefix(f"{blob}: "), chips)))

@@ -38,6 +38,15 @@ def default_config() -> Path:
     return file
 
 
+def own_board() -> board.Board:
+    config, tree = given("CONFIG"), given("DTS")
+    if config and tree:
+        raise Error("CONFIG= and DTS= each describe the board: give only one")
+    if tree:
+        return board.from_tree(tree)
+    return board.from_config(Review(config or default_config()))
+
+
 def hint(entries: list[Entry]) -> list[str]:
     """Commands that work on this very board."""
     def names(*kinds: str) -> list[str]:
@@ -71,7 +80,7 @@ def main() -> None:
     with contextlib.redirect_stdout(sys.stdout if prompt else sys.stderr):
         # The review needs dtc, so it is the first to install something.
         prerequisites.announce(stock.for_users())
-        own = board.from_config(Review(given("CONFIG") or default_config()))
+        own = own_board()
         for line in own.summary:
             say(line)
         if strict and own.remarks:

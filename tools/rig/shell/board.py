@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from rig.devicetree import binding, blobs, pi_overlays
+from rig.devicetree import binding, pi_overlays
 from rig.host import ROOT, Error, run
 from rig.shell import buses, printable, tree
 from rig.shell.buses import Bus
@@ -74,17 +74,32 @@ def entries(chip: Chip | Device, bus: Bus, fitted: bool = True,
 
 def layout(fitted: list[Fitted]) -> list[Entry]:
     return [entry for each in fitted for entry in entries(
-        each.chip, buses.Pi().find(""),
-        each.chip.address in each.chip.addresses)]
+        each.chip, each.bus, each.chip.address in each.chip.addresses)]
+
+
+def overlay(fitted: Fitted, folder: Path) -> Path:
+    """
+    The emulated Pi has another tree than the one that a path is written for.
+    With a path, the buttons are named for a phandle, which must not repeat.
+    """
+    part, *parameters = fitted.line.split(",")
+    loader = pi_overlays.Loader(pi_overlays.template(part),
+                                fitted.bus.number << 12)
+    for each in parameters:
+        loader.apply(f"i2c-path={fitted.bus.path}" if each.startswith(
+            ("i2c-path", "i2c_csi_dsi0")) else each)
+    return loader.save(folder / f"{fitted.chip.name}.dtbo")
 
 
 def from_config(review: Review) -> Board:
-    def overlays(folder: Path) -> list[Path]:
-        return [pi_overlays.load(each.line, folder) for each in review.fitted]
-
-    return Board(layout(review.fitted), review.summary(),
-                 [str(each) for each in review.mistakes], overlays,
-                 ["leds-pca95xx", "gpio_keys"])
+    graft = Graft(review.pi.tree, review.pi.buses.values(),
+                  [review.pi.find(""), *(each.bus for each in review.fitted)])
+    return Board(
+        layout(review.fitted), review.summary(),
+        [str(each) for each in review.mistakes],
+        lambda folder: [graft.write(folder), *(overlay(each, folder)
+                                               for each in review.fitted)],
+        [*graft.modules, "gpio_keys"])
 
 
 def count(number: int, one: str, many: str) -> str:

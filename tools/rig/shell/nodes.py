@@ -193,17 +193,17 @@ class Parts:
             self.consumers.append((kept, module))
 
     def add_backlight(self, node: Node) -> None:
-        leds, kept = node.props.get("leds", b""), []
+        leds, kept = node.props.get("leds", b""), b""
         for at, device in itertools.product(range(0, len(leds), 4),
                                             self.devices):
             if led := device.leds.get(blobs.cell(leds, at)):
                 if not kept:
                     device.backlights.append(
                         Use(led.kind, led.pins, node.name, led.inverted))
-                kept.append(leds[at:at + 4])
+                kept += leds[at:at + 4]
         if kept:
-            self.consumers.append((Node(node.name, node.props | {
-                "leds": b"".join(kept)}), "led_bl"))
+            self.consumers.append((
+                Node(node.name, node.props | {"leds": kept}), "led_bl"))
 
     def stays_open(self, way: list[Bus]) -> bool:
         """Whether these channels are left connected after a transfer."""

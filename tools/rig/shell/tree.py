@@ -2,7 +2,6 @@
 """The file of DTS=, be it source or blob, tree or overlay, as one tree."""
 
 import re
-import struct
 import tempfile
 from pathlib import Path
 
@@ -107,6 +106,6 @@ def load(file: Path) -> Node:
         cause = str(error)
     except RecursionError:
         cause = f"{file} has nodes more than {DEEPEST} deep"
-    except (LookupError, ValueError, StopIteration, struct.error):
+    except (LookupError, ValueError, StopIteration):
         cause = f"{file} is damaged"
     raise Error(printable(cause))

@@ -64,7 +64,7 @@ def test_every_kind_of_bus_and_consumer(kernel, tmp_path):
     blob = compile_tree(Path(__file__).with_name("board.dts"),
                         tmp_path / "my $board.dtb", source(kernel.series))
     (leds, chips, panel, unplugged), said = shell("""
-        ls; echo --
+        for led in *; do echo "$led"; done; echo --
         ls /sys/bus/i2c/devices | grep -- -00; echo --
         level=10
         for led in by-number-? nested-? led-z *x; do
@@ -94,6 +94,37 @@ def test_every_kind_of_bus_and_consumer(kernel, tmp_path):
     assert {line.split()[0] for line in unplugged} == {
         "pca9530-13-60", "pca9530-1-60", "pca9533-7-62"}
     assert said.count(blob.name) == 1 and "6 chips on 6 buses" in said
+
+
+CONFIG = """\
+dtoverlay=i2c-mux,pca9548,addr=0x71
+dtoverlay=i2c-gpio,bus=8
+dtoverlay=i2c3
+"""
+BUSES = {"i2c1": 1, "i2c0": 0, "i2c3": 3, "i2c_csi_dsi": 10,
+         "i2c-path=/i2c@8": 8, "i2c-path=i2c1/mux@71/i2c@0": 11,
+         "i2c-path=/soc/i2c@7e804000/mux@71/i2c@7": 18}
+
+
+def test_the_buses_of_a_config(kernel, tmp_path):
+    """Each chip has an LED and a button. All but one are at one address."""
+    (tmp_path / "config").write_text(CONFIG + "".join(
+        f"dtoverlay=pca9530,{parameter},key1=28,label1=key{bus}\n"
+        + "dtparam=addr=0x61\n" * (bus == 1)
+        for parameter, bus in BUSES.items()))
+    (panel, inputs), _ = shell("""
+        for led in *; do
+            bus=${led#*-}
+            echo $((${bus%%-*} + 100)) >$led/brightness
+        done
+        press key18 hold; panel --once; echo --
+        ls /dev/input/by-path
+        """, f"CONFIG={tmp_path}/config")
+    assert states(panel) == {
+        name: state for bus in BUSES.values() for name, state in (
+            (f"pca9530-{bus}-6{int(bus == 1)}-pin0", f"level {bus + 100}"),
+            (f"key{bus}", "low, pressed" if bus == 18 else "high"))}
+    assert len(inputs) == len(BUSES)
 
 
 def overlay(folder, text, name="panel.dtso"):

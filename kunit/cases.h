@@ -12,6 +12,19 @@
 static const enum pca95xx_model families[] = { PCA9552, PCA9532 };
 KUNIT_ARRAY_PARAM(family, families, model_name);
 
+/* The test's part, fresh from reset: an LED for each pin, or one for all of @color. */
+static inline struct judge *judge_board(struct kunit *test, unsigned long color)
+{
+	struct judge *j = kunit_kzalloc(test, sizeof(*j), GFP_KERNEL);
+
+	KUNIT_ASSERT_NOT_NULL(test, j);
+	judge_init(j, test, *(const enum pca95xx_model *)test->param_value, NULL);
+	for (unsigned int pin = 0; pin < j->part->pins; pin++)
+		judge_claim(j, color & BIT(pin) ? color : BIT(pin), 0, 255);
+
+	return j;
+}
+
 /* These return the bytes that the request cost. */
 static inline unsigned int request(struct judge *j, struct judge_entry entry)
 {

@@ -36,6 +36,24 @@ static void three_plain_leds_make_yellow(struct kunit *test)
 	}
 }
 
+/* The script's next color is a new picture, though each LED had a level before. */
+static void three_plain_leds_change_their_color(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	light(j, 0, 20);
+	light(j, 1, 100);
+	light(j, 2, 250);
+	judge_wait(j, 3000);
+	for (unsigned int pin = 0; pin < 3; pin++) {
+		light(j, pin, pin < 2 ? 250 - 10 * pin : 10);
+		judge_wait(j, 2);
+	}
+	judge_settle(j);
+	KUNIT_EXPECT_GE(test, min(shown(j, 0), shown(j, 1)), 240);
+	EXPECT_SHOWN(j, 2, 10);
+}
+
 /* No LED is more than a step of the gradient from its level. */
 static void a_gradient_is_spread(struct kunit *test)
 {
@@ -536,6 +554,7 @@ static void least_error_beside_two(struct kunit *test)
 static struct kunit_case levels_cases[] = {
 	KUNIT_CASE_PARAM(fully_on_is_a_level_to_borrow, family_gen_params),
 	KUNIT_CASE_PARAM(three_plain_leds_make_yellow, family_gen_params),
+	KUNIT_CASE_PARAM(three_plain_leds_change_their_color, family_gen_params),
 	KUNIT_CASE_PARAM(a_gradient_is_spread, family_gen_params),
 	KUNIT_CASE_PARAM(a_level_is_its_own_after_100_ms, family_gen_params),
 	KUNIT_CASE_PARAM(an_led_may_return_within_2_s, family_gen_params),

@@ -293,12 +293,11 @@ static void random_requests(struct kunit *test)
 	struct judge *j = kunit_kzalloc(test, sizeof(*j), GFP_KERNEL);
 
 	KUNIT_ASSERT_NOT_NULL(test, j);
-	judge_start_counting();
 	for (u32 seed = 0; seed < seeds; seed++) {
 		random_run(j, test, seed);
 		cond_resched();
 	}
-	judge_report_counts(test, true);
+	judge_report_counts(j);
 }
 
 static struct kunit_case walk_cases[] = {

@@ -6,15 +6,11 @@
 /* The wave with which a generator could give this pin its blink, or 0. */
 u32 judge_wave(const struct judge *j, unsigned int pin)
 {
-	const struct judge_pin *p = &j->pin[pin];
-	u32 wave = p->blink.wave;
+	u32 wave = j->pin[pin].blink.wave;
 
-	if (!wave || p->want != 256 || j->panel.in_step || judge_mixed(j) & p->led)
+	if (!wave || j->pin[pin].want != 256 || j->panel.in_step ||
+	    (judge_mixed(j) | judge_leds(j, judge_dim(p->want))) & BIT(pin))
 		return 0;
-
-	for_each_pin(channel, p->led)
-		if (judge_dim(j->pin[channel].want))
-			return 0;
 
 	return PCA95XX_WAVE(PCA95XX_WAVE_PSC(wave), judge_flip(j, pin, PCA95XX_WAVE_DUTY(wave)));
 }
@@ -38,18 +34,17 @@ static u32 judge_period(const struct judge_pin *p)
 static void judge_emulation(struct judge *j, unsigned int pin)
 {
 	struct judge_pin *p = &j->pin[pin];
-	u64 due = max(p->was.lit ? p->blink.on_ms : p->blink.off_ms, 20U) * JUDGE_MS;
+	u32 on = max(p->blink.on_ms, 20U), phase;
+	u64 due = (p->was.lit ? on : judge_period(p) - on) * JUDGE_MS;
 	bool edge = !p->was.lit != !p->shape.lit;
-	u32 phase;
 
 	div_u64_rem(div_u64(j->now, JUDGE_MS), judge_period(p), &phase);
 	if (j->panel.in_step)
-		judge_that(j, JUDGE_IN_STEP, pin, !p->shape.lit == (phase >= max(p->blink.on_ms, 20U)));
-	else if (judge_period(p) > 2001 &&
-		 judge_within(j, p->blink_at, (max(p->blink.on_ms, 2U) - 2) * JUDGE_MS / 2))
+		judge_that(j, JUDGE_IN_STEP, pin, !p->shape.lit == (phase >= on));
+	else if (judge_period(p) > 2001 && judge_within(j, p->blink_at, (on / 2 - 1) * JUDGE_MS))
 		judge_that(j, JUDGE_STARTS_LIT, pin, p->shape.lit);
 
-	if (!p->emulated_at) {
+	if (!p->emulated_at || j->panel.in_step != j->was_panel.in_step) {
 		p->emulated_at = j->now;
 		p->edge_at = 0;
 		return;
@@ -85,11 +80,11 @@ void judge_blinks(struct judge *j)
 		u32 wave = judge_wave(j, pin);
 
 		if (wave)
-			judge_that(j, JUDGE_SHARED, pin, wave != taken.wave[0] && wave != taken.wave[1]);
+			judge_that(j, JUDGE_SHARED, pin, !judge_has(&taken, wave));
 		if (wave && (j->turned || j->asked & BIT(pin)))
 			judge_that(j, JUDGE_TAKES_FREE, pin, taken.count == 2);
 
-		for_each_pin(other, emulated & (BIT(pin) - 1) & (judge_period(p) < 1999 ? ~0 : p->led))
+		for_each_pin(other, emulated & ~BIT(pin) & (judge_period(p) < 1999 ? ~0 : p->led))
 			if (!memcmp(&j->pin[other].blink, &p->blink, sizeof(p->blink)))
 				judge_that(j, JUDGE_IN_PHASE, pin,
 					   !p->shape.lit == !j->pin[other].shape.lit);
@@ -103,7 +98,7 @@ static u32 judge_edges(const struct judge *j, struct judge_needs given)
 
 	for_each_pin(pin, j->leds) {
 		u32 wave = judge_wave(j, pin);
-		bool counted = !wave || wave == given.wave[0] || wave == given.wave[1];
+		bool counted = !wave || judge_has(&given, wave);
 
 		for_each_pin(other, counted ? 0 : j->leds & (BIT(pin) - 1))
 			counted |= judge_wave(j, other) == wave;

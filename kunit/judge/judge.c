@@ -29,17 +29,23 @@ static void judge_adopt(struct judge *j, unsigned int pin, unsigned long led, u1
 		};
 }
 
+static void judge_note_request(struct judge *j, unsigned long pins)
+{
+	for_each_pin(pin, pins)
+		j->pin[pin].asked_at = j->now;
+	j->busy_at = j->now;
+	j->calm = false;
+}
+
 static void judge_probe(struct judge *j)
 {
 	struct pca95xx_image image = image_of(&j->chip);
 
 	pca95xx_wish_init(&j->wishes, j->part, pca95xx_nominal_base_ns(j->part), &image);
-	memset(&j->plan, 0, sizeof(j->plan));
-	j->plan.deadline = PCA95XX_NEVER;
-	j->panel.percent = 100;
-	j->panel.in_step = false;
-	j->calm = false;
-	j->busy_at = j->now;
+	j->plan = (struct pca95xx_plan){ .deadline = PCA95XX_NEVER };
+	j->panel = (struct pca95xx_panel){ .exempt = j->was_panel.exempt, .percent = 100 };
+	j->was_panel = j->panel;
+	judge_note_request(j, 0);
 }
 
 /* Start from @regs, or from reset. Every pin is spare, and keeps what it shows. */
@@ -47,7 +53,7 @@ void judge_init(struct judge *j, struct kunit *test, enum pca95xx_model model, c
 {
 	const struct sim_model *sim = sim_model_find(pca95xx_parts[model].name);
 
-	memset(j, 0, sizeof(*j));
+	memset_after(j, 0, excused);
 	j->test = test;
 	j->part = &pca95xx_parts[model];
 	j->bursts = !sim->no_bursts;
@@ -76,20 +82,6 @@ void judge_claim(struct judge *j, unsigned long pins, unsigned long inverted, u8
 		judge_adopt(j, pin, pins, max_level + (max_level == 255));
 }
 EXPORT_SYMBOL_GPL(judge_claim);
-
-/* The test's part, fresh from reset: an LED for each pin, or one for all of @color. */
-struct judge *judge_board(struct kunit *test, unsigned long color)
-{
-	struct judge *j = kunit_kzalloc(test, sizeof(*j), GFP_KERNEL);
-
-	KUNIT_ASSERT_NOT_NULL(test, j);
-	judge_init(j, test, *(const enum pca95xx_model *)test->param_value, NULL);
-	for (unsigned int pin = 0; pin < j->part->pins; pin++)
-		judge_claim(j, color & BIT(pin) ? color : BIT(pin), 0, 255);
-
-	return j;
-}
-EXPORT_SYMBOL_GPL(judge_board);
 
 static void judge_log(struct judge *j, struct judge_entry entry)
 {
@@ -128,11 +120,9 @@ void judge_ask(struct judge *j, struct judge_entry entry)
 		p->blink = blink;
 	}
 
-	for_each_pin(pin, new_level ? entry.pins : 0) {
+	if (new_level) {
 		j->asked |= entry.pins;
-		j->pin[pin].asked_at = j->now;
-		j->busy_at = j->now;
-		j->calm = false;
+		judge_note_request(j, entry.pins);
 	}
 	pca95xx_wish_request(&j->wishes, &request, j->now);
 }
@@ -142,13 +132,7 @@ EXPORT_SYMBOL_GPL(judge_ask);
 void judge_panel(struct judge *j, u8 percent, bool in_step)
 {
 	judge_log(j, (struct judge_entry){ .level = { percent, in_step } });
-	j->dusk |= percent != j->panel.percent;
-	j->turned |= j->dusk || in_step != j->panel.in_step;
-	j->busy_at = j->dusk ? j->now : j->busy_at;
-	j->calm &= !j->dusk;
-	for_each_pin(pin, in_step != j->panel.in_step ? j->leds : 0)
-		j->pin[pin].emulated_at = 0;
-
+	j->turned |= percent != j->panel.percent || in_step != j->panel.in_step;
 	j->panel.percent = percent;
 	j->panel.in_step = in_step;
 	pca95xx_wish_panel(&j->wishes, j->panel);
@@ -174,12 +158,20 @@ static void judge_plan(struct judge *j)
 /* Plan, write, and judge. */
 void judge_sync(struct judge *j)
 {
+	/* Dusk and dawn ask every LED afresh. */
+	if (j->panel.percent != j->was_panel.percent) {
+		judge_note_request(j, j->leds);
+		j->owners = 0;
+		for_each_pin(pin, j->leds)
+			memset_after(&j->pin[pin], 0, asked_at);
+	}
+
 	judge_plan(j);
 	judge_levels(j);
 	judge_blinks(j);
 	j->asked = 0;
 	j->turned = false;
-	j->dusk = false;
+	j->was_panel = j->panel;
 }
 EXPORT_SYMBOL_GPL(judge_sync);
 
@@ -189,9 +181,7 @@ void judge_wait(struct judge *j, unsigned int ms)
 	u64 end = j->now + ms * JUDGE_MS;
 
 	for (;;) {
-		u64 rest = j->busy_at + JUDGE_REST;
-
-		if (!j->calm && rest <= end && rest < j->plan.deadline)
+		if (!j->calm && j->busy_at + JUDGE_REST <= min(end, j->plan.deadline - 1))
 			judge_levels_at_rest(j);
 		if (j->plan.deadline > end)
 			break;
@@ -216,7 +206,6 @@ EXPORT_SYMBOL_GPL(judge_settle);
  */
 void judge_reboot(struct judge *j, unsigned long retained, unsigned long kept)
 {
-	u16 exempt = j->panel.exempt;
 	struct judge_needs needs;
 
 	judge_log(j, (struct judge_entry){ .on_ms = retained, .off_ms = kept });
@@ -239,7 +228,6 @@ void judge_reboot(struct judge *j, unsigned long retained, unsigned long kept)
 			   (judge_wave(j, pin) ?: judge_flip(j, pin, j->pin[pin].lit)));
 	}
 
-	j->panel.exempt = exempt;
 	judge_probe(j);
 	for_each_pin(pin, j->leds) {
 		unsigned long led = j->pin[pin].led;

@@ -48,6 +48,7 @@ struct judge_entry {
 
 /* One chip on trial. Times are in nanoseconds, and requests come at whole milliseconds. */
 struct judge {
+	u32 kept[32], excused[32];	/* by promise; judge_init() leaves these */
 	struct kunit *test;
 	const struct pca95xx_part *part;
 	struct pca95xx_wishes wishes;
@@ -56,14 +57,14 @@ struct judge {
 	bool bursts;			/* a write may hold several registers */
 	u64 now;
 
-	struct pca95xx_panel panel;
+	struct pca95xx_panel panel, was_panel;
 	unsigned long leds, colors, inverted;
 	unsigned long asked;		/* the LEDs with a new request since the last sync */
 	unsigned long busy;		/* the last LEDs that were asked for a level */
 	u64 busy_at;			/* when that was, or the night's share changed */
-	unsigned long movers;		/* the LEDs that have been asked again while they had a generator */
-	u64 left_at;			/* when the last of them was */
-	bool turned, dusk;		/* the panel has changed since the last sync; its share */
+	unsigned long owners;		/* those that had a generator after the last sync */
+	unsigned long movers;		/* those that had a generator when they were asked */
+	bool turned;			/* the panel has changed since the last sync */
 	bool calm;			/* the picture has been judged as final */
 
 	unsigned int bytes, writes;	/* on the wire, since the last request */
@@ -74,15 +75,13 @@ struct judge {
 
 void judge_init(struct judge *j, struct kunit *test, enum pca95xx_model model, const u8 *regs);
 void judge_claim(struct judge *j, unsigned long pins, unsigned long inverted, u8 max_level);
-struct judge *judge_board(struct kunit *test, unsigned long color);
 void judge_ask(struct judge *j, struct judge_entry entry);
 void judge_panel(struct judge *j, u8 percent, bool in_step);
 void judge_sync(struct judge *j);
 void judge_wait(struct judge *j, unsigned int ms);
 void judge_settle(struct judge *j);
 void judge_reboot(struct judge *j, unsigned long retained, unsigned long kept);
-void judge_start_counting(void);
-void judge_report_counts(struct kunit *test, bool all);
+void judge_report_counts(const struct judge *j);
 
 static inline bool judge_dim(unsigned int lit)
 {

@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The six promises of "Levels and colors" in sharing.rst. Earlier ones outrank
- * later ones, so an LED may go without if no picture serves it as well as those
- * that come before it. That is the only excuse here, and it is counted.
+ * later ones, so an LED may go without if no picture serves both it and those
+ * that come before it. Each such case is counted as an excuse.
  */
 
 #include "verdict.h"
+
+static unsigned long judge_asked(const struct judge *j, u64 span)
+{
+	return judge_leds(j, judge_within(j, p->asked_at, span));
+}
 
 static unsigned long judge_exempt(const struct judge *j)
 {
@@ -18,15 +23,10 @@ static unsigned long judge_first(const struct judge *j)
 	return judge_exempt(j) | judge_leds(j, j->panel.percent < 100 && p->lit == p->cap);
 }
 
-static unsigned long judge_borrowers(const struct judge *j)
-{
-	return judge_leds(j, p->level != p->want);
-}
-
 /* The LEDs with a generator that may be their own. Nobody can tell what a color has borrowed. */
 static unsigned long judge_owners(const struct judge *j)
 {
-	return judge_leds(j, judge_dim(p->level)) & (j->colors | ~judge_borrowers(j));
+	return judge_leds(j, judge_dim(p->level) && (p->level == p->want || j->colors & p->led));
 }
 
 /* The LEDs that have had a generator since @when, but for gaps that they may return from. */
@@ -42,85 +42,74 @@ static unsigned long judge_showing(const struct judge *j, unsigned int pin, u16 
 			     judge_flip(j, p - j->pin, before ? p->was_level : p->level));
 }
 
-/* The LED has a right to its level, over all but its @seniors. */
+/* The LED has a right to its level over all but its @seniors. It may wait for those that move. */
 static void judge_right(struct judge *j, enum judge_promise promise, unsigned int pin,
 			unsigned long seniors)
 {
+	unsigned long moving = promise < JUDGE_KEEPS ? j->movers & judge_asked(j, JUDGE_REST) : 0;
 	unsigned long led = j->pin[pin].led;
 	struct judge_trial trial = { .better = led, .exact = led, .spared = seniors };
-	bool exact = !(judge_borrowers(j) & led);
 
-	judge_unless(j, promise, pin, exact, !exact && !judge_could_be(j, trial));
+	judge_unless(j, promise, pin, !(judge_leds(j, p->level != p->want) & led),
+		     seniors & moving & ~led || !judge_could_be(j, trial));
 }
 
 /* Promises 1 and 2, and what promise 6 says of a single LED. */
 static void judge_ranks(struct judge *j, unsigned int pin)
 {
 	const struct judge_pin *p = &j->pin[pin];
-	bool brightest = true;
 
 	/* Equal channels of opposite polarities cannot have one level. */
-	for_each_pin(other, p->led & ~BIT(pin)) {
-		brightest &= p->want >= j->pin[other].want;
+	for_each_pin(other, p->led & ~BIT(pin))
 		if (p->want >= j->pin[other].want + !!(judge_mixed(j) & p->led))
 			judge_that(j, JUDGE_ORDER, pin, p->level >= j->pin[other].level);
-	}
 
-	if (!judge_dim(p->want)) {
+	if (!judge_dim(p->want))
 		judge_that(j, JUDGE_OFF_AND_ON, pin, p->level == p->want);
-		return;
-	}
-
-	if (brightest)
+	else if (judge_brightest(j, pin))
 		judge_unless(j, JUDGE_LIT, pin, p->level,
-			     !p->level && !judge_could_be(j, (struct judge_trial){ BIT(pin) }));
-	if (judge_exempt(j) & ~j->colors & BIT(pin))
+			     !judge_could_be(j, (struct judge_trial){ .better = BIT(pin) }));
+
+	if (judge_dim(p->want) && judge_exempt(j) & ~j->colors & BIT(pin))
 		judge_right(j, JUDGE_EXEMPT, pin, judge_exempt(j));
-	else if (judge_first(j) & ~j->colors & BIT(pin))
+	else if (judge_dim(p->want) && judge_first(j) & ~j->colors & BIT(pin))
 		judge_right(j, JUDGE_FULL, pin, judge_first(j));
 }
 
-/* Promise 3, for a plain LED. LEDs that are asked for one new level together count as one. */
+/* Promise 3, for a plain LED. LEDs that are @asked for one new level together count as one. */
 static void judge_mover(struct judge *j, unsigned int pin, unsigned long asked)
 {
 	struct judge_pin *self = &j->pin[pin];
 	unsigned long alike = asked & ~j->colors & judge_leds(j, p->want == self->want) &
 			      (j->inverted & BIT(pin) ? j->inverted : ~j->inverted);
+	unsigned long sharers = judge_showing(j, pin, self->was_level, true) & j->owners;
+	/* A first step, when every dim LED has just been asked, is part of a new picture. */
+	bool afresh = !judge_within(j, self->left_at, JUDGE_REST) &&
+		      !(judge_leds(j, judge_dim(p->want)) & ~judge_asked(j, JUDGE_AT_ONCE));
 
-	if (self->exact_at && j->now - self->own_since >= JUDGE_AT_ONCE &&
-	    !(judge_showing(j, pin, self->was_level, true) & ~alike &
-	      judge_leds(j, p->exact_at || j->colors & p->led)))
+	if (self->exact_at && j->now - self->own_since >= JUDGE_AT_ONCE && !(sharers & ~alike))
 		self->left_at = j->now;
-
-	if (judge_dim(self->want) && judge_within(j, self->left_at, JUDGE_REST))
+	if (!afresh && judge_dim(self->want) && judge_within(j, self->left_at, JUDGE_REST))
 		judge_right(j, JUDGE_KEEPS, pin, judge_first(j) | judge_elders(j, self->left_at));
 }
 
-/* Whether an LED could be lit without the generators of @movers: fully on, or as a neighbour. */
-static bool judge_has_a_choice(const struct judge *j, unsigned int pin)
-{
-	u16 ceiling = j->pin[pin].ceiling;
-	unsigned long still = judge_owners(j) & ~j->pin[pin].led &
-			      ~judge_leds(j, judge_within(j, p->asked_at, JUDGE_REST));
-
-	return ceiling == 256 || still & judge_leds(j, judge_dim(p->level) &&
-		judge_flip(j, pin, judge_flip(j, p - j->pin, p->level)) <= ceiling);
-}
-
-/* Promise 5, for a pin that has not been asked lately, was borrowing, and has a new level. */
+/* Promise 5, for a pin that was borrowing, has not been asked lately, and has a new level. */
 static void judge_jump(struct judge *j, unsigned int pin, unsigned long asked)
 {
 	struct judge_pin *self = &j->pin[pin];
-	unsigned long away = judge_leds(j, judge_within(j, p->left_at, JUDGE_REST) &&
-					   !judge_dim(p->want));
-	unsigned long was_there = judge_showing(j, pin, self->level, true);
-	unsigned long stepped = asked & judge_owners(j) & judge_showing(j, pin, self->level, false) &
-				judge_showing(j, pin, self->was_level, true);
-	bool forced = !judge_has_a_choice(j, pin);
+	unsigned long here = judge_showing(j, pin, self->level, false), owners = judge_owners(j);
+	unsigned long came_along = asked & owners & judge_showing(j, pin, self->was_level, true);
+	unsigned long away = judge_leds(j, judge_within(j, p->left_at, JUDGE_REST)) & ~owners;
+	unsigned long exact = judge_leds(j, judge_dim(p->level) && p->level == p->want);
+	unsigned long in_reach = judge_leds(j, judge_dim(p->level) && self->ceiling >=
+		judge_flip(j, pin, judge_flip(j, p - j->pin, p->level)));
+	bool new_level = !judge_showing(j, pin, self->level, true);
+	/* Promise 1 has it move, if its limit leaves it no level that stands still. */
+	bool forced = self->ceiling < 256 &&
+		      !(in_reach & owners & ~self->led & ~judge_asked(j, JUDGE_REST));
 
 	/* One step is not yet a fade. */
-	if (stepped && !was_there && !(judge_showing(j, pin, self->level, false) & ~asked &
-	    judge_leds(j, judge_dim(p->level) && p->level == p->want))) {
+	if (new_level && here & came_along && !(here & exact & ~asked)) {
 		judge_unless(j, JUDGE_NO_FADE, pin, !judge_within(j, self->followed_at, JUDGE_REST),
 			     forced);
 		self->followed_at = j->now;
@@ -130,59 +119,22 @@ static void judge_jump(struct judge *j, unsigned int pin, unsigned long asked)
 	if (asked && !forced)
 		judge_that(j, JUDGE_STILL, pin, ++self->jumps <= 3);
 
-	/* Both generators are in use, and the other has not changed hands since one was left. */
+	/* It has a generator for itself, and the other has not changed hands since one was left. */
 	for_each_pin(gone, j->colors & BIT(pin) ? 0 : away)
-		judge_unless(j, JUDGE_WAITS, pin, self->level != self->want || was_there ||
-			     judge_showing(j, pin, self->level, false) &
-			     judge_leds(j, judge_within(j, p->asked_at, JUDGE_AT_ONCE)) ||
-			     !(judge_owners(j) & ~judge_showing(j, pin, self->level, false) &
-			       judge_elders(j, j->pin[gone].left_at)),
+		judge_unless(j, JUDGE_WAITS, pin, self->level != self->want || !new_level ||
+			     here & judge_asked(j, JUDGE_AT_ONCE) ||
+			     !(owners & ~here & judge_elders(j, j->pin[gone].left_at)),
 			     !self->was_level || judge_first(j) & self->led);
-}
-
-static void judge_remember(struct judge *j, unsigned long asked)
-{
-	unsigned long owners = judge_owners(j), borrowers = judge_borrowers(j);
-	unsigned long elders = judge_elders(j, j->now);
-
-	j->movers = (j->movers | asked) & elders;
-	j->left_at = asked & elders ? j->now : j->left_at;
-
-	for_each_pin(pin, j->leds) {
-		struct judge_pin *self = &j->pin[pin];
-
-		if (asked & BIT(pin) || !(owners & ~borrowers & BIT(pin)))
-			self->exact_at = 0;
-		if (owners & ~borrowers & BIT(pin) && !self->exact_at)
-			self->exact_at = j->now;
-		if (owners & ~elders & BIT(pin))
-			self->own_since = j->now;
-		if (owners & BIT(pin))
-			self->own_until = j->now;
-
-		/* An LED that has had to borrow, or that another has joined, has no claim left. */
-		if (borrowers & BIT(pin) || (!(asked & BIT(pin)) &&
-		    judge_showing(j, pin, self->level, false) & owners & ~self->led))
-			self->left_at = 0;
-	}
-
-	/* Those that share a level are equals. */
-	for_each_pin(pin, owners)
-		for_each_pin(other, owners & judge_showing(j, pin, j->pin[pin].level, false))
-			for_each_pin(channel, j->pin[pin].led)
-				j->pin[channel].own_since = min(j->pin[channel].own_since,
-								j->pin[other].own_since);
 }
 
 /* Promise 6 for the LEDs that have just been asked, around the levels of all the others. */
 static void judge_newcomers(struct judge *j)
 {
-	unsigned long fresh = judge_leds(j, j->dusk || judge_within(j, p->asked_at, JUDGE_AT_ONCE));
+	unsigned long fresh = judge_asked(j, JUDGE_AT_ONCE), waiting = 0;
 	unsigned long settled = judge_elders(j, j->now - JUDGE_AT_ONCE) | j->movers;
-	unsigned long waiting = 0;
 
 	/* Those that were borrowing already may have to wait for a generator that was left. */
-	if (!j->dusk && judge_within(j, j->left_at, JUDGE_REST))
+	if (j->movers & judge_asked(j, JUDGE_REST))
 		waiting = judge_leds(j, p->was_level != p->was_want);
 
 	judge_that(j, JUDGE_NEWCOMERS, __ffs(fresh), !judge_could_be(j, (struct judge_trial){
@@ -191,35 +143,51 @@ static void judge_newcomers(struct judge *j)
 	}));
 }
 
+static void judge_remember(struct judge *j, unsigned long asked)
+{
+	unsigned long owners = judge_owners(j), elders = judge_elders(j, j->now);
+	unsigned long borrowers = judge_leds(j, p->level != p->want);
+
+	j->owners = owners;
+	for_each_pin(pin, j->leds) {
+		struct judge_pin *p = &j->pin[pin];
+		bool joined = judge_showing(j, pin, p->level, false) & owners & ~p->led;
+
+		if (!(owners & ~borrowers & BIT(pin)))
+			p->exact_at = 0;
+		else if (asked & BIT(pin) || !p->exact_at)
+			p->exact_at = j->now;
+		p->own_since = owners & ~elders & BIT(pin) ? j->now : p->own_since;
+		p->own_until = owners & BIT(pin) ? j->now : p->own_until;
+
+		/* An LED that has had to borrow, or that another has joined, has no claim left. */
+		if (borrowers & BIT(pin) || (joined && !(asked & BIT(pin))))
+			p->left_at = 0;
+	}
+}
+
 void judge_levels(struct judge *j)
 {
-	unsigned long asked = j->asked & judge_leds(j, p->asked_at == j->now && p->want != p->was_want);
+	unsigned long asked = judge_asked(j, 1) & judge_leds(j, p->want != p->was_want);
 	unsigned long moved = judge_leds(j, p->level != p->was_level);
 
 	if (j->calm)
 		judge_that(j, JUDGE_FINAL, __ffs(moved | BIT(SIM_PINS)), !moved);
-	if (!asked && !moved && !j->dusk)
+	if (!asked && !moved)
 		return;
+
+	/* Those that had a generator have had it up to now. */
+	for_each_pin(pin, j->owners)
+		j->pin[pin].own_until = j->now;
+	for_each_pin(pin, asked && asked != j->busy ? j->leds : 0)
+		j->pin[pin].jumps = 0;
+	j->busy = asked ? j->pin[__ffs(asked)].led : j->busy;
+	j->movers = (j->movers | asked) & judge_elders(j, j->now);
 
 	for_each_pin(pin, j->leds) {
 		struct judge_pin *p = &j->pin[pin];
 
-		/* It has had its generator up to now. */
-		if (p->exact_at || (j->colors & BIT(pin) &&
-				    p->led & judge_leds(j, judge_dim(p->was_level))))
-			p->own_until = j->now;
-		if (j->dusk)
-			p->exact_at = p->own_until = p->left_at = p->followed_at = 0;
-		if (j->dusk || (asked && (asked != j->busy || hweight_long(asked & ~j->colors) > 1)))
-			p->jumps = 0;
-	}
-	j->busy = asked ?: j->busy;
-
-	for_each_pin(pin, j->leds)
 		judge_ranks(j, pin);
-	for_each_pin(pin, j->dusk ? 0 : j->leds) {
-		struct judge_pin *p = &j->pin[pin];
-
 		if (asked & ~j->colors & BIT(pin))
 			judge_mover(j, pin, asked);
 		else if (judge_within(j, p->asked_at, JUDGE_AT_ONCE + JUDGE_MS))
@@ -231,21 +199,20 @@ void judge_levels(struct judge *j)
 	}
 
 	judge_remember(j, asked);
-	if (asked || j->dusk)
+	if (asked)
 		judge_newcomers(j);
 }
 
 /* Nothing has been asked for 2 s, so nobody waits, and only owners have a right. */
 void judge_levels_at_rest(struct judge *j)
 {
-	unsigned long borrowers = judge_borrowers(j);
+	struct judge_trial trial = { j->leds, .spared = judge_first(j) | judge_owners(j) };
+	unsigned long borrowers = judge_leds(j, p->level != p->want);
 
 	j->calm = true;
 	j->busy = 0;
 	if (judge_needs(j, 0, j->leds).count <= 2)
 		judge_that(j, JUDGE_TWO_LEVELS, __ffs(borrowers | BIT(SIM_PINS)), !borrowers);
 	else
-		judge_that(j, JUDGE_LEAST, __ffs(borrowers), !judge_could_be(j, (struct judge_trial){
-			.better = j->leds, .spared = judge_first(j) | judge_owners(j),
-		}));
+		judge_that(j, JUDGE_LEAST, __ffs(borrowers), !judge_could_be(j, trial));
 }

@@ -10,20 +10,18 @@
 #include "verdict.h"
 
 /* More than all other errors together. */
-#define JUDGE_DARK	(1 << 21)
+#define JUDGE_DARK	0x200000U
 
 /* By duty and pin, the least error with that generator, off or on. Duty 0 is no generator. */
-static u32 judge_errors[256][SIM_PINS];
+#define JUDGE_NOW	256	/* not a duty, but the pins as they are */
+static u32 judge_errors[JUDGE_NOW + 1][SIM_PINS];
 
 static u32 judge_error(const struct judge *j, unsigned int pin, int level)
 {
 	int want = j->pin[pin].want;
-	bool brightest = want;
 
-	for_each_pin(channel, j->pin[pin].led)
-		brightest &= j->pin[channel].want <= want;
-
-	return brightest && !level ? JUDGE_DARK : (level - want) * (level - want);
+	return want && !level && judge_brightest(j, pin) ? JUDGE_DARK :
+							   (level - want) * (level - want);
 }
 
 /* Night does not touch an undimmed LED, so that one is not offered less than it wants. */
@@ -33,6 +31,7 @@ static void judge_tabulate(const struct judge *j, unsigned int pin)
 	int least = j->panel.percent < 100 && j->panel.exempt & BIT(pin) ? p->want : 1;
 	u32 plain = min(judge_error(j, pin, 0), judge_error(j, pin, p->ceiling == 256 ? 256 : 0));
 
+	judge_errors[JUDGE_NOW][pin] = judge_error(j, pin, p->level);
 	for (unsigned int duty = 0; duty < 256; duty++) {
 		int level = judge_flip(j, pin, duty);
 		u32 error = (level - p->want) * (level - p->want);
@@ -50,18 +49,8 @@ static u32 judge_sum(unsigned long pins, unsigned int a, unsigned int b, u32 eno
 	for_each_pin(pin, pins) {
 		sum += min(judge_errors[a][pin], judge_errors[b][pin]);
 		if (sum >= enough)
-			break;
+			return sum;
 	}
-
-	return sum;
-}
-
-static u32 judge_sum_now(const struct judge *j, unsigned long pins)
-{
-	u32 sum = 0;
-
-	for_each_pin(pin, pins)
-		sum += judge_error(j, pin, j->pin[pin].level);
 
 	return sum;
 }
@@ -70,11 +59,11 @@ static bool judge_harmless(const struct judge *j, unsigned long spared, unsigned
 			   unsigned int b)
 {
 	for_each_pin(pin, j->leds) {
-		unsigned long led = j->pin[pin].led;
+		unsigned long led = j->pin[pin].led & spared;
 
 		if (j->pin[pin].level && judge_sum(BIT(pin), a, b, U32_MAX) == JUDGE_DARK)
 			return false;
-		if (spared & led && judge_sum(led, a, b, U32_MAX) > judge_sum_now(j, led))
+		if (judge_sum(led, a, b, U32_MAX) > judge_sum(led, JUDGE_NOW, JUDGE_NOW, U32_MAX))
 			return false;
 	}
 
@@ -87,10 +76,10 @@ bool judge_could_be(const struct judge *j, struct judge_trial trial)
 	unsigned long mixed = judge_mixed(j), better = trial.better & ~mixed;
 	struct judge_needs needs = judge_needs(j, trial.staying | mixed, trial.exact);
 	unsigned int first[2] = { 1, 1 }, last[2] = { 255, 255 };
-	u32 now = judge_sum_now(j, better);
 	bool seen[257] = { true };
+	u32 now;
 
-	if (!now || needs.count > 2)
+	if (!(better & judge_leds(j, p->level != p->want)) || needs.count > 2)
 		return false;
 
 	/* A line's blink leaves its generator of no use to anybody. */
@@ -105,6 +94,7 @@ bool judge_could_be(const struct judge *j, struct judge_trial trial)
 		seen[judge_flip(j, pin, j->pin[pin].level)] = true;
 	}
 
+	now = judge_sum(better, JUDGE_NOW, JUDGE_NOW, U32_MAX);
 	for (unsigned int a = first[0]; a <= last[0]; a++) {
 		for (unsigned int b = needs.count ? first[1] : a; b <= last[1]; b++) {
 			u32 goal = seen[a] && seen[b] ? now : (now + 1) / 2;

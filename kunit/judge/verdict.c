@@ -7,16 +7,48 @@
 #define JUDGE_ENOUGH	100
 #define JUDGE_RARE	20
 
-#define JUDGE_TEXT(name, text)	text,
-static const char * const judge_texts[] = { JUDGE_PROMISES(JUDGE_TEXT) };
+static const char * const judge_texts[] = {
+	[JUDGE_DEADLINE] = "the next deadline is in the future",
+	[JUDGE_SPARE] = "a spare pin is left alone",
+	[JUDGE_BYSTANDER] = "no byte disturbs a bystander",
+	[JUDGE_NO_FLASH] = "no LED flashes at dusk or dawn",
+	[JUDGE_ONE_WRITE] = "a color changes in one write",
+	[JUDGE_REPORTED] = "a lit pin shows the level that is reported",
+	[JUDGE_LIMIT] = "1: no byte takes an LED above its limit or ceiling",
+	[JUDGE_BLANK_LIMIT] = "1: nor does a write to a blank chip",
+	[JUDGE_LIT] = "1: a lit LED is dark only if nothing else is left",
+	[JUDGE_EXEMPT] = "2: at night, undimmed LEDs come first",
+	[JUDGE_FULL] = "2: and then those at their maximum",
+	[JUDGE_KEEPS] = "3: an LED keeps its generator, or gets it back",
+	[JUDGE_STAYS] = "4: an LED keeps a level that it has had for 100 ms",
+	[JUDGE_NO_FADE] = "5: a borrower follows no fade",
+	[JUDGE_WAITS] = "5: a borrower waits for a generator that was left",
+	[JUDGE_STILL] = "5: one busy LED does not keep a neighbour jumping",
+	[JUDGE_NEWCOMERS] = "6: new requests get the least error at once",
+	[JUDGE_LEAST] = "6: after 2 s, the error is the least",
+	[JUDGE_FINAL] = "6: and nothing moves any more",
+	[JUDGE_TWO_LEVELS] = "6: and two levels are both exact",
+	[JUDGE_OFF_AND_ON] = "6: off and on are exact",
+	[JUDGE_ORDER] = "6: a brighter channel is not dimmer",
+	[JUDGE_REBOOT] = "a kept and retained LED comes through a reboot",
+	[JUDGE_TIMES] = "a generator's blink has the reported times",
+	[JUDGE_EDGES] = "an emulated edge is on time",
+	[JUDGE_STARTS_LIT] = "a slow blink starts lit",
+	[JUDGE_IN_PHASE] = "channels, and quick blinks of one timing, are in phase",
+	[JUDGE_IN_STEP] = "in step, the clock alone decides the edges",
+	[JUDGE_SHARED] = "LEDs with one timing share a generator",
+	[JUDGE_TAKES_FREE] = "a new blink takes a free generator",
+	[JUDGE_FEWEST_EDGES] = "no assignment has fewer emulated edges",
+};
 
-/* Cases run one at a time. */
-static struct judge_count {
-	u32 kept, excused;
-} judge_counts[ARRAY_SIZE(judge_texts)];
-
-static void judge_fail(struct judge *j, unsigned int pin, const char *promise)
+/* The @verdict is 1 if the promise was kept, 0 if there is an excuse, and else -1. */
+void judge_count(struct judge *j, enum judge_promise promise, unsigned int pin, int verdict)
 {
+	j->kept[promise] += verdict > 0;
+	j->excused[promise] += !verdict;
+	if (verdict >= 0)
+		return;
+
 	kunit_err(j->test, "%s, seed %u, bursts %d, LEDs %#lx, inverted %#lx, undimmed %#x\n",
 		  j->part->name, j->seed, j->bursts, j->leds, j->inverted, j->panel.exempt);
 
@@ -35,37 +67,19 @@ static void judge_fail(struct judge *j, unsigned int pin, const char *promise)
 				  p->shape.lit, p->shape.ticks);
 
 	KUNIT_ASSERT_TRUE_MSG(j->test, false, "%llu ms, at %u %%: pin %u: %s",
-			      div_u64(j->now, JUDGE_MS), j->panel.percent, pin, promise);
+			      div_u64(j->now, JUDGE_MS), j->panel.percent, pin,
+			      judge_texts[promise]);
 }
 
-void judge_unless(struct judge *j, enum judge_promise promise, unsigned int pin, bool kept,
-		  bool excused)
+/* A long walk fails if it has hardly put a promise to the test, or has often excused it. */
+void judge_report_counts(const struct judge *j)
 {
-	if (kept)
-		judge_counts[promise].kept++;
-	else if (excused)
-		judge_counts[promise].excused++;
-	else
-		judge_fail(j, pin, judge_texts[promise]);
-}
-
-void judge_start_counting(void)
-{
-	memset(judge_counts, 0, sizeof(judge_counts));
-}
-EXPORT_SYMBOL_GPL(judge_start_counting);
-
-/* Print the counts. A walk that is meant to reach @all the promises fails if it hardly does. */
-void judge_report_counts(struct kunit *test, bool all)
-{
-	kunit_info(test, "     kept  excused\n");
+	kunit_info(j->test, "     kept  excused\n");
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(judge_texts); i++) {
-		const struct judge_count *count = &judge_counts[i];
-
-		kunit_info(test, "%9u %8u  %s\n", count->kept, count->excused, judge_texts[i]);
-		if (all && count->kept < max_t(u32, JUDGE_ENOUGH, JUDGE_RARE * count->excused))
-			KUNIT_FAIL(test, "too seldom kept: %s", judge_texts[i]);
+		kunit_info(j->test, "%9u %8u  %s\n", j->kept[i], j->excused[i], judge_texts[i]);
+		if (j->kept[i] < max_t(u32, JUDGE_ENOUGH, JUDGE_RARE * j->excused[i]))
+			KUNIT_FAIL(j->test, "too seldom kept: %s", judge_texts[i]);
 	}
 }
 EXPORT_SYMBOL_GPL(judge_report_counts);

@@ -33,15 +33,16 @@ static void judge_blind_write(struct judge *j, const struct pca95xx_write *write
 	}
 }
 
-/* Excuse: when @both generators are retuned, one that borrows or moves may see the other. */
+/* Excuse: when @both generators change, one that borrows or moves may see the other. */
 static void judge_byte(struct judge *j, unsigned int pin, struct sim_shape shape, bool both)
 {
 	const struct judge_pin *p = &j->pin[pin];
 	bool same = sim_same(shape, p->was) || sim_same(shape, p->shape);
 	unsigned int peak = judge_peak(shape), was = judge_peak(p->was);
 
+	/* At dusk, an LED is above its new ceiling until its turn comes. */
 	if (p->ceiling < 256)
-		judge_that(j, JUDGE_LIMIT, pin, peak <= p->ceiling || (was > p->ceiling && peak <= was));
+		judge_that(j, JUDGE_LIMIT, pin, peak <= max_t(u32, p->ceiling, was));
 
 	if (j->asked & BIT(pin))
 		return;

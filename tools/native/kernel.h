@@ -65,6 +65,11 @@ typedef int wait_queue_head_t;
 #define static_assert		_Static_assert
 #define noinline_for_stack	__attribute__((noinline))
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
+#define sizeof_field(type, member)	sizeof(((type *)0)->member)
+#define offsetofend(type, member)	(offsetof(type, member) + sizeof_field(type, member))
+#define memset_after(object, byte, member)				\
+	memset((char *)(object) + offsetofend(typeof(*(object)), member), byte,	\
+	       sizeof(*(object)) - offsetofend(typeof(*(object)), member))
 #define cond_resched()		((void)0)
 #define strscpy(to, from, size)	snprintf(to, size, "%s", from)
 

@@ -66,9 +66,10 @@ void player_add_led(unsigned int first, unsigned int channels, bool inverted, u8
 {
 	unsigned long pins = GENMASK(first + channels - 1, first);
 	struct pca95xx_image image = image_of(&chip);
+	const u8 dark[PCA95XX_MAX_PINS] = {};
 
 	pca95xx_wish_claim(&wishes, pins, inverted ? pins : 0, limit, &image);
-	player_ask(first, channels, (const u8[PCA95XX_MAX_PINS]){});
+	player_ask(first, channels, dark);
 }
 
 void player_night(u8 percent, u16 exempt)

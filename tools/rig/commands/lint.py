@@ -22,7 +22,9 @@ EXCUSED = dict.fromkeys(("compat.h", "overlay-loader.c"),
 # And in the headers that stand in for the kernel's own on the host.
 EXCUSED |= dict.fromkeys(("kernel.h", "test.h"), ",".join((
     "NEW_TYPEDEFS", "MACRO_ARG_REUSE", "MACRO_ARG_UNUSED",
-    "MACRO_ARG_PRECEDENCE", "PREFER_DEFINED_ATTRIBUTE_MACRO")))
+    "MACRO_ARG_PRECEDENCE", "PREFER_DEFINED_ATTRIBUTE_MACRO",
+    "EXPORT_SYMBOL", "UNCOMMENTED_DEFINITION", "CAMELCASE",
+    "UNSPECIFIED_INT")))
 
 
 def files(pattern: str) -> list[Path]:

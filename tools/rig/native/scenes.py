@@ -117,12 +117,12 @@ def score(panel: Panel, events: list[Event],
     chip, dusk_at, error, lit, jumps = model.Chip(leds), -1000, 0.0, 0, 0
     times = sorted({t for t, _, _ in events} | set(range(0, 12000, 50)))
     for now, until in zip(times, times[1:] + [12000]):
-        for _, led, value in (event for event in events if event[0] == now):
-            if led == NIGHT:
+        for _, whom, value in (each for each in events if each[0] == now):
+            if whom == NIGHT:
                 chip.night(value)
                 dusk_at = now
             else:
-                chip.ask(leds[led], [duty(x) for x in (
+                chip.ask(leds[whom], [duty(x) for x in (
                     value if isinstance(value, list) else [value])], now)
         before = [led.given or [0] * len(led.asked) for led in leds]
         plan(chip, now)

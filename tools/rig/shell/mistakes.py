@@ -11,7 +11,7 @@ from rig.shell.buses import Bus
 from rig.shell.chips import Chip
 from rig.shell.config import Line, Mistake, Parameter
 from rig.shell.models import MODELS
-from rig.shell.wiring import MAKE_BUSES, Wiring
+from rig.shell.wiring import BUS_OVERLAY, MAKE_BUSES, Wiring
 
 
 @dataclass(frozen=True)
@@ -134,6 +134,7 @@ class Review:
         used = "", *pi_overlays.names(), *MAKE_BUSES
         if others := " ".join(dict.fromkeys(
                 str(overlay.name) for overlay in self.wiring.overlays
-                if overlay.name not in used)):
+                if overlay.name not in used
+                and not BUS_OVERLAY.fullmatch(str(overlay.name)))):
             lines.append(f"Passed over, as they are not ours: {others}")
         return [*map(printable, lines), *map(str, self.mistakes)]

@@ -23,6 +23,7 @@ NUMBERS = {path: number for number, path in buses.PI_BUSES.items()}
 SWITCHES = {"i2c": 1, "i2c_arm": 1, "i2c1": 1, "i2c_vc": 0, "i2c0": 0,
             "i2c_csi_dsi": 10}
 ON = "y", "yes", "on", "true", "enable", "1", "okay", "ok"
+BUS_OVERLAY = re.compile(r"i2c\d(-pi5)?")
 MAKE_BUSES = "i2c-mux", "i2c-gpio"
 # These choose a bus with the same parameters as ours, and turn it on.
 CHOOSE_BUS = "i2c-mux", "i2c-rtc", "i2c-sensor", "i2c-fan", "i2c-pwm-pca9685a"
@@ -162,7 +163,7 @@ class Wiring:
                 self.add_chip(overlay, bus)
         elif name == "i2c-gpio":
             self.soft[f"/i2c@{gpios(overlay, {'bus': 0})[0]:x}"] = overlay
-        elif re.fullmatch(r"i2c\d", plain) and int(plain[3]) in self.sda:
+        elif BUS_OVERLAY.fullmatch(name) and int(plain[3]) in self.sda:
             self.turn_on(buses.PI_BUSES[int(plain[3])], overlay.place, name)
             if pins := last(overlay, r"pins_\d+_\d+"):
                 self.sda[int(plain[3])] = int(pins.name.split("_")[1])

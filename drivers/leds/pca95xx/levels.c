@@ -17,50 +17,43 @@
 /* Requests this close together are one picture: none is ahead for having come first. */
 #define PCA95XX_AT_ONCE_MS	100
 
-/* Each rank outweighs all later ones. The errors are sums of squares. */
+/* Errors are sums of squares. This is more than that of a whole chip. */
+#define PCA95XX_BORROWS		BIT(21)
+
+/* Each rank outweighs all later ones. */
 enum pca95xx_rank {
 	PCA95XX_RANK_DARK,	/* lit LEDs that are left dark */
-	PCA95XX_RANK_EXEMPT,	/* at night, the error of LEDs that are not dimmed */
-	PCA95XX_RANK_FULL,	/* and of those that ask for their maximum */
+	PCA95XX_RANK_EXEMPT,	/* at night, LEDs that are not dimmed and have to borrow */
+	PCA95XX_RANK_FULL,	/* and those that ask for their maximum */
 	PCA95XX_RANK_TAKEN,	/* levels taken from an owner, or from under a claim */
 	PCA95XX_RANK_CLAIM,	/* the error of LEDs that use their claim */
-	PCA95XX_RANK_FOLLOW,	/* borrowers that have nothing but a fade to follow */
-	PCA95XX_RANK_ANY,	/* the error of all the others */
+	PCA95XX_RANK_SHAKEN,	/* LEDs that lose their level to one, or have to follow a fade */
+	PCA95XX_RANK_ERROR,	/* the error of all */
 	PCA95XX_RANK_TUNING,	/* levels that change */
 	PCA95XX_RANKS
 };
 
-/* An LED that asks for a dim level. Its pins are in the fit's list, from @first on. */
+/* An LED that asks for a dim level. @rank is 0 unless it has one of its own at night. */
 struct pca95xx_color {
 	u8 led, first, count, rank;
 	u16 limit;
 };
 
-/**
- * struct pca95xx_fit - what stays the same during one search
- * @levels: the last result
- * @wishes: what is asked
- * @want: by pin, that level after night mode
- * @pin: the pins of each of @color in turn, the brightest first
- * @color: the LEDs that ask for a dim level
- * @colors: how many
- * @asked_by: by duty, the LEDs whose own level it is
- * @changed: the LEDs that have just gone to a dim level, or from one
- * @recent: those that did so in the last PCA95XX_AT_ONCE_MS
- * @claims: for each level, the LEDs with a claim on it
- * @back: those of them that ask for a new dim level now
- * @bystanders: and its owners that did not change, and have had it for long enough
- */
+/* What stays the same during one search. */
 struct pca95xx_fit {
 	struct pca95xx_levels *levels;
 	const struct pca95xx_wishes *wishes;
-	u16 want[PCA95XX_MAX_PINS];
-	u8 pin[PCA95XX_MAX_PINS];
+	u16 want[PCA95XX_MAX_PINS];	/* by pin, its wish after night mode */
+	u8 pin[PCA95XX_MAX_PINS];	/* those of each color in turn, the brightest first */
 	struct pca95xx_color color[PCA95XX_MAX_PINS];
 	unsigned int colors;
-	u16 asked_by[PCA95XX_ON];
-	u16 changed, recent;
-	u16 claims[PCA95XX_GENS], back[PCA95XX_GENS], bystanders[PCA95XX_GENS];
+	u16 asked_by[PCA95XX_ON];	/* by duty, the LEDs whose own level it is */
+	u16 changed;			/* those that have just gone to a dim level, or from one */
+	u16 recent;			/* or did so in the last PCA95XX_AT_ONCE_MS */
+	u16 old[PCA95XX_GENS];		/* the duty of a level that is still in use, or 0 */
+	u16 claims[PCA95XX_GENS];	/* the LEDs with a claim on it */
+	u16 back[PCA95XX_GENS];		/* those of them that use it now */
+	u16 bystanders[PCA95XX_GENS];	/* and those that have a right to keep it */
 };
 
 /* One pair of levels, of which 0 is none, and what would come of it. */
@@ -68,6 +61,8 @@ struct pca95xx_trial {
 	u16 duty[PCA95XX_GENS];
 	u16 users[PCA95XX_GENS];
 	bool fades[PCA95XX_GENS];
+	u16 robbed;	/* the LEDs whose level goes to one with no right to it */
+	u16 evicted;	/* or to one with a claim */
 	u16 given[PCA95XX_MAX_PINS];
 	u32 cost[PCA95XX_RANKS];
 };
@@ -146,62 +141,87 @@ static bool pca95xx_nearest(const struct pca95xx_fit *fit, const struct pca95xx_
 	return lit;
 }
 
-/* Cost the change to level @i, and add those who would lose it. Returns who may show it. */
+static bool pca95xx_is_new(const struct pca95xx_level *level)
+{
+	return level->tuned_ms > PCA95XX_SETTLE_MS - PCA95XX_AT_ONCE_MS;
+}
+
+static u16 pca95xx_exact(const struct pca95xx_fit *fit, const struct pca95xx_trial *trial,
+			 unsigned int i)
+{
+	return trial->users[i] & fit->asked_by[trial->duty[i]];
+}
+
+/* Set level @i to @duty, or with 0 leave it to those who show it. Returns who may show it. */
 static u16 pca95xx_try_level(const struct pca95xx_fit *fit, struct pca95xx_trial *trial,
-			     unsigned int i, u16 *losers)
+			     unsigned int i, unsigned int duty)
 {
 	const struct pca95xx_level *level = &fit->levels->level[i];
-	u16 askers = fit->asked_by[trial->duty[i]], open = level->users;
+	u16 askers = fit->asked_by[duty ?: fit->old[i]], open = level->users;
+	bool back = askers & fit->back[i], again;
 
+	trial->duty[i] = duty ?: fit->old[i];
 	trial->fades[i] = level->fades;
-	if (trial->duty[i] && trial->duty[i] != level->wave) {
-		/* A fade is a level that changes again soon, or one that comes over from the other. */
-		if (level->tuned_ms && !level->new_ms)
-			trial->fades[i] = askers & fit->changed;
-		else
-			trial->fades[i] = fit->levels->level[!i].fades && askers & fit->back[!i];
+	if (duty) {
+		/* A fade is a level that changes again soon, or one that comes from the other. */
+		again = level->tuned_ms && duty != level->wave &&
+			(askers & fit->claims[i] || !pca95xx_is_new(level));
+		trial->fades[i] = (askers & fit->changed && (again || level->fades)) ||
+				  (askers & fit->back[!i] && fit->levels->level[!i].fades);
 
 		/* LEDs that fade together come to each step one after the other. */
 		open = level->exact & ~level->owners;
+		if (!(askers & (fit->claims[0] | fit->claims[1])))
+			open |= askers;
 
 		/* A fade stays on its level, and leaves a color's steady channel alone. */
-		trial->cost[PCA95XX_RANK_TUNING] += (askers & fit->back[i] ? 1 : 3) + !level->fades;
+		if (duty != level->wave)
+			trial->cost[PCA95XX_RANK_TUNING] += level->fades ? 1 : 2;
+		if (!back)
+			trial->cost[PCA95XX_RANK_TUNING] += fit->claims[i] ? 8 : 4;
+
+		if (back)
+			trial->evicted |= fit->bystanders[i] & ~fit->recent;
+		else
+			trial->robbed |= fit->bystanders[i] | fit->back[i];
 
 		/* A new request may use a level that was left, but a borrower has to wait. */
-		if (!(askers & fit->back[i])) {
-			*losers |= fit->bystanders[i];
-			trial->cost[PCA95XX_RANK_TAKEN] += fit->back[i] ||
-				(fit->claims[i] && !(askers & (fit->recent | fit->claims[i])));
-		}
+		if (fit->claims[i] && !(askers & (fit->recent | fit->claims[i])))
+			trial->cost[PCA95XX_RANK_TAKEN]++;
 	}
 
 	/* A borrower stands still, so it goes only to a level that does. */
 	return askers && !trial->fades[i] ? U16_MAX : open | fit->recent;
 }
 
-static void pca95xx_try(const struct pca95xx_fit *fit, struct pca95xx_trial *trial)
+static void pca95xx_try(const struct pca95xx_fit *fit, struct pca95xx_trial *trial,
+			unsigned int a, unsigned int b)
 {
-	static const u16 all[PCA95XX_GENS] = { U16_MAX, U16_MAX };
+	static const u16 all[] = { U16_MAX, U16_MAX };
+	u16 open[] = { pca95xx_try_level(fit, trial, 0, a), pca95xx_try_level(fit, trial, 1, b) };
 	const struct pca95xx_color *color;
-	u16 open[PCA95XX_GENS], losers = 0;
-
-	for (unsigned int i = 0; i < PCA95XX_GENS; i++)
-		open[i] = pca95xx_try_level(fit, trial, i, &losers);
 
 	for (color = fit->color; color < fit->color + fit->colors; color++) {
+		u16 led = BIT(color->led), exact;
 		u32 error;
 
 		if (!pca95xx_nearest(fit, color, open, trial))
 			trial->cost[pca95xx_nearest(fit, color, all, trial) ?
-				    PCA95XX_RANK_FOLLOW : PCA95XX_RANK_DARK]++;
+				    PCA95XX_RANK_SHAKEN : PCA95XX_RANK_DARK]++;
 
 		error = pca95xx_error(fit, color, trial->given);
-		trial->cost[color->rank] += error;
+		trial->cost[PCA95XX_RANK_ERROR] += error;
+		if ((fit->back[0] | fit->back[1]) & led)
+			trial->cost[PCA95XX_RANK_CLAIM] += error;
+		exact = pca95xx_exact(fit, trial, 0) | pca95xx_exact(fit, trial, 1);
+		if (color->rank)
+			trial->cost[color->rank] += exact & led ? error : PCA95XX_BORROWS;
 
-		/* A color that gains the other level may be better off with a new pair. */
-		if (losers & BIT(color->led))
-			trial->cost[PCA95XX_RANK_TAKEN] +=
-				error >= pca95xx_error(fit, color, fit->levels->given);
+		/* It is no loss if the other level is its own, or a color has a better pair. */
+		if (error && (trial->robbed | trial->evicted) & led &&
+		    (fit->changed & led || error >= pca95xx_error(fit, color, fit->levels->given)))
+			trial->cost[trial->robbed & led ? PCA95XX_RANK_TAKEN :
+							  PCA95XX_RANK_SHAKEN]++;
 	}
 }
 
@@ -221,8 +241,11 @@ static unsigned int pca95xx_next_duty(const struct pca95xx_fit *fit, unsigned in
 	if (fit->levels->reserved & BIT(i))
 		return PCA95XX_ON;
 
-	while (++duty < PCA95XX_ON && !fit->asked_by[duty])
-		;
+	/* A level that went over to the other side would shed its history. */
+	do
+		duty++;
+	while (duty < PCA95XX_ON && (!fit->asked_by[duty] || duty == fit->old[0] ||
+				     duty == fit->old[1]));
 
 	return duty;
 }
@@ -230,52 +253,21 @@ static unsigned int pca95xx_next_duty(const struct pca95xx_fit *fit, unsigned in
 static noinline_for_stack void pca95xx_search(const struct pca95xx_fit *fit,
 					      struct pca95xx_trial *best)
 {
-	const struct pca95xx_level *level = fit->levels->level;
-	u16 old0 = pca95xx_is_dim(level[0].wave) ? level[0].wave : 0;
-	u16 old1 = pca95xx_is_dim(level[1].wave) ? level[1].wave : 0;
-
 	for (unsigned int a = 0; a < PCA95XX_ON; a = pca95xx_next_duty(fit, 0, a)) {
 		for (unsigned int b = 0; b < PCA95XX_ON; b = pca95xx_next_duty(fit, 1, b)) {
-			struct pca95xx_trial trial = { .duty = { a ?: old0, b ?: old1 } };
+			struct pca95xx_trial trial = {};
 
-			if ((a || b) && trial.duty[0] == trial.duty[1])
+			if (a && a == b)
 				continue;
 
-			pca95xx_try(fit, &trial);
+			pca95xx_try(fit, &trial, a, b);
 			if ((!a && !b) || pca95xx_cheaper(&trial, best))
 				*best = trial;
 		}
 	}
 }
 
-/* An LED's own levels: the best for several channels is their mean, and those are neighbours. */
-static void pca95xx_add_own_levels(struct pca95xx_fit *fit, const struct pca95xx_color *color)
-{
-	const u8 *pin = fit->pin + color->first;
-	unsigned int count = 0, i;
-	u16 duty[PCA95XX_MAX_PINS];
-
-	for (unsigned int channel = 0; channel < color->count; channel++) {
-		u16 own = pca95xx_polarize(fit->wishes, pin[channel], fit->want[pin[channel]]);
-
-		if (!pca95xx_is_dim(own))
-			continue;
-		for (i = count++; i && duty[i - 1] > own; i--)
-			duty[i] = duty[i - 1];
-		duty[i] = own;
-	}
-
-	for (unsigned int from = 0; from < count; from++) {
-		unsigned int sum = 0;
-
-		for (i = from; i < count; i++) {
-			sum += duty[i];
-			fit->asked_by[DIV_ROUND_CLOSEST(sum, i - from + 1)] |= BIT(color->led);
-		}
-	}
-}
-
-static void pca95xx_add_color(struct pca95xx_fit *fit, unsigned int led, bool claims)
+static void pca95xx_add_color(struct pca95xx_fit *fit, unsigned int led)
 {
 	const struct pca95xx_wishes *wishes = fit->wishes;
 	struct pca95xx_color *color = &fit->color[fit->colors++];
@@ -301,60 +293,75 @@ static void pca95xx_add_color(struct pca95xx_fit *fit, unsigned int led, bool cl
 		color->rank = PCA95XX_RANK_EXEMPT;
 	else if (dimmed && full)
 		color->rank = PCA95XX_RANK_FULL;
-	else
-		color->rank = claims ? PCA95XX_RANK_CLAIM : PCA95XX_RANK_ANY;
 
-	pca95xx_add_own_levels(fit, color);
-}
+	/* Its own levels: the best one for several channels is their mean. */
+	for (unsigned int from = 0; from < color->count; from++) {
+		unsigned int sum = 0;
 
-/* Those of @leds that left a level first. */
-static u16 pca95xx_oldest_claims(const struct pca95xx_level *level, unsigned long leds)
-{
-	u16 oldest = 0, left_ms = U16_MAX;
-	unsigned int led;
-
-	for_each_set_bit(led, &leds, PCA95XX_MAX_PINS) {
-		if (level->claim_ms[led] < left_ms)
-			oldest = 0;
-		left_ms = min(left_ms, level->claim_ms[led]);
-		if (level->claim_ms[led] == left_ms)
-			oldest |= BIT(led);
+		for (i = from; i < color->count && pca95xx_is_dim(fit->want[list[i]]); i++) {
+			sum += pca95xx_polarize(wishes, list[i], fit->want[list[i]]);
+			fit->asked_by[DIV_ROUND_CLOSEST(sum, i - from + 1)] |= BIT(led);
+		}
 	}
-
-	return oldest;
 }
 
-static bool pca95xx_count_down(u16 *left_ms, u16 ms)
+static void pca95xx_age(struct pca95xx_levels *levels, u16 ms)
 {
-	*left_ms -= min(*left_ms, ms);
-
-	return *left_ms;
-}
-
-/* Let @ms pass. Owners that change leave level @i: with a claim, unless another owner stays. */
-static void pca95xx_leave_level(struct pca95xx_fit *fit, unsigned int i, u16 ms)
-{
-	struct pca95xx_level *level = &fit->levels->level[i];
-	u16 leaving, staying;
-
-	level->fades &= pca95xx_count_down(&level->tuned_ms, ms);
-	if (!level->fades)
-		level->owners = level->exact;
-
-	staying = level->owners & ~fit->changed;
-	leaving = staying || fit->wishes->resting ? 0 : level->owners;
-	level->owners = staying;
+	struct pca95xx_level *level;
 
 	for (unsigned int led = 0; led < PCA95XX_MAX_PINS; led++) {
-		pca95xx_count_down(&level->claim_ms[led], ms);
+		levels->recent_ms[led] -= min(levels->recent_ms[led], ms);
+		for (level = levels->level; level < levels->level + PCA95XX_GENS; level++)
+			level->claim_ms[led] -= min(level->claim_ms[led], ms);
+	}
+
+	for (level = levels->level; level < levels->level + PCA95XX_GENS; level++) {
+		level->tuned_ms -= min(level->tuned_ms, ms);
+		if (!level->tuned_ms) {
+			level->owners = level->exact;
+			level->fades = false;
+		}
+	}
+}
+
+/* Owners that change leave level @i with a claim, unless a steady one stays. */
+static u16 pca95xx_leaving(const struct pca95xx_fit *fit, unsigned int i)
+{
+	u16 owners = fit->levels->level[i].owners;
+
+	return owners & ~fit->recent || fit->wishes->resting ? 0 : owners & fit->changed;
+}
+
+static void pca95xx_find_rights(struct pca95xx_fit *fit, unsigned int i)
+{
+	struct pca95xx_level *level = &fit->levels->level[i];
+	u16 leaving = pca95xx_leaving(fit, i), elsewhere = pca95xx_leaving(fit, !i);
+	u16 dim = fit->levels->dim;
+
+	for (unsigned int led = 0; led < PCA95XX_MAX_PINS; led++) {
+		/* A plain LED needs only one level. */
 		if (leaving & BIT(led))
 			level->claim_ms[led] = PCA95XX_SETTLE_MS;
+		else if (elsewhere & BIT(led) && fit->wishes->channels[led] == BIT(led))
+			level->claim_ms[led] = 0;
 		if (level->claim_ms[led])
 			fit->claims[i] |= BIT(led);
 	}
 
-	fit->back[i] = fit->claims[i] & fit->changed & fit->levels->dim;
-	fit->bystanders[i] = staying & ~(pca95xx_count_down(&level->new_ms, ms) ? fit->recent : 0);
+	if ((level->users & ~fit->changed || fit->levels->reserved & BIT(i)) &&
+	    pca95xx_is_dim(level->wave))
+		fit->old[i] = level->wave;
+
+	fit->back[i] = fit->claims[i] & fit->changed & dim & ~leaving;
+	fit->bystanders[i] = level->exact & ~fit->recent;
+
+	/* When all dim levels have just taken one step, that is a new picture and not a fade. */
+	if (!(dim & ~fit->recent) && !level->fades && (leaving || pca95xx_is_new(level)))
+		return;
+
+	/* Those that return come before those that came meanwhile. */
+	fit->back[i] = fit->back[i] ?: leaving & dim;
+	fit->bystanders[i] |= level->moving & ~fit->changed;
 }
 
 /* Note what @best makes of level @i. Returns the time until it opens up to borrowers, if ever. */
@@ -362,26 +369,28 @@ static u16 pca95xx_keep_level(struct pca95xx_fit *fit, unsigned int i,
 			      const struct pca95xx_trial *best)
 {
 	struct pca95xx_level *level = &fit->levels->level[i];
-	u16 exact = best->users[i] & fit->asked_by[best->duty[i]];
-	u16 first = pca95xx_oldest_claims(level, exact & fit->claims[i]);
-	u16 void_from = first ? level->claim_ms[__ffs(first)] : U16_MAX, wait_ms = U16_MAX;
+	u16 exact = pca95xx_exact(fit, best, i), oldest_ms = U16_MAX, wait_ms = U16_MAX;
+	u16 stay = exact & level->owners, owners = exact & fit->claims[i] ?: stay;
+	unsigned int led;
 
-	if (best->duty[i] && best->duty[i] != level->wave) {
+	if (best->duty[i] && (best->duty[i] != level->wave || best->fades[i] > level->fades)) {
 		level->wave = best->duty[i];
 		level->tuned_ms = PCA95XX_SETTLE_MS;
 	}
-	if (exact && !first && !(exact & level->owners))
-		level->new_ms = PCA95XX_AT_ONCE_MS;
 
-	/* Whoever meets a fade on its way does not come to own it. */
-	level->owners = first ?: exact & level->owners ?: exact;
+	/* Whoever meets a fade on its way, or is met by one, does not come to own it. */
+	level->owners = (owners ?: exact) | (best->fades[i] ? 0 : stay | (exact & fit->changed));
+	level->moving = exact & ((level->moving & ~fit->changed) | fit->claims[i] | fit->claims[!i]);
 	level->exact = exact;
 	level->users = best->users[i];
 	level->fades = best->fades[i];
 
 	/* Those who came later lose their claims, or they would take turns with the first. */
-	for (unsigned int led = 0; led < PCA95XX_MAX_PINS; led++) {
-		if (level->claim_ms[led] >= void_from)
+	for (led = 0; led < PCA95XX_MAX_PINS; led++)
+		if (exact & fit->claims[i] & BIT(led))
+			oldest_ms = min(oldest_ms, level->claim_ms[led]);
+	for (led = 0; led < PCA95XX_MAX_PINS; led++) {
+		if (level->claim_ms[led] >= oldest_ms)
 			level->claim_ms[led] = 0;
 		if (level->claim_ms[led])
 			wait_ms = min(wait_ms, level->claim_ms[led]);
@@ -395,31 +404,27 @@ static noinline_for_stack void pca95xx_refit(struct pca95xx_levels *levels,
 					     u64 now_ms)
 {
 	struct pca95xx_fit fit = { .levels = levels, .wishes = wishes, .changed = changed };
-	u16 ms = min_t(u64, now_ms - levels->fitted_ms, PCA95XX_SETTLE_MS);
-	u16 claims = 0, wait_ms = U16_MAX;
+	u16 wait_ms = U16_MAX;
 	struct pca95xx_trial best;
 	bool exact = true;
 
-	/* There will be no later fit to wait for. */
-	if (wishes->resting)
-		ms = PCA95XX_SETTLE_MS;
+	/* At rest, there will be no later fit to wait for. */
+	pca95xx_age(levels, wishes->resting ? U16_MAX :
+			    min_t(u64, now_ms - levels->fitted_ms, U16_MAX));
 
 	for (unsigned int pin = 0; pin < wishes->part->pins; pin++) {
 		fit.want[pin] = pca95xx_night_scale(wishes, pin, wishes->pin[pin].duty);
-		pca95xx_count_down(&levels->recent_ms[pin], ms);
 		if (changed & BIT(pin))
 			levels->recent_ms[pin] = PCA95XX_AT_ONCE_MS;
 		if (levels->recent_ms[pin])
 			fit.recent |= BIT(pin);
 	}
 
-	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
-		pca95xx_leave_level(&fit, i, ms);
-		claims |= pca95xx_oldest_claims(&levels->level[i], fit.back[i]);
-	}
+	for (unsigned int i = 0; i < PCA95XX_GENS; i++)
+		pca95xx_find_rights(&fit, i);
 	for (unsigned int led = 0; led < wishes->part->pins; led++)
 		if (levels->dim & BIT(led))
-			pca95xx_add_color(&fit, led, claims & BIT(led));
+			pca95xx_add_color(&fit, led);
 
 	pca95xx_search(&fit, &best);
 
@@ -471,12 +476,9 @@ void pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_w
 	unsigned long kept = levels->deadline ? 0 : ~wishes->changed & ~dimmed;
 	u8 percent = dimmed ? wishes->panel.percent : 0, reserved;
 
-	/* Dusk and dawn start afresh. The order of the two levels means nothing. */
-	if (dimmed != levels->dimmed || percent != levels->percent) {
+	/* At dusk and dawn, every request is new. */
+	if (dimmed != levels->dimmed || percent != levels->percent)
 		*levels = (struct pca95xx_levels){ .dimmed = dimmed, .percent = percent };
-		for (unsigned int pin = 0; pin < wishes->part->pins; pin++)
-			levels->asked[pin] = wishes->pin[pin].duty;
-	}
 
 	for (unsigned int pin = 0; pin < wishes->part->pins; pin++) {
 		unsigned long led = wishes->channels[pin] & -wishes->channels[pin] & wishes->leds;

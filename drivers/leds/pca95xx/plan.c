@@ -223,7 +223,8 @@ static void pca95xx_place_blinks(struct pca95xx_draft *draft, unsigned long pins
 	while ((wave = pca95xx_fastest_waiting(draft, pins))) {
 		unsigned int gen = pca95xx_weaker_gen(draft, wave);
 
-		if (displace ? !pca95xx_deserves(draft, wave, gen) : draft->role[gen] != PCA95XX_FREE)
+		if (!pca95xx_deserves(draft, wave, gen) ||
+		    (!displace && draft->role[gen] != PCA95XX_FREE))
 			break;
 		pca95xx_take_gen(draft, gen, wave, PCA95XX_BLINK);
 	}

@@ -19,8 +19,8 @@
  * @users: the LEDs that show it
  * @exact: those of them whose own level it is; the others are borrowers
  * @owners: those of them that may move it during a fade; otherwise they all may
+ * @moving: and those that came to it with a claim, so in a fade or a beat
  * @claim_ms: by LED, how much longer it may take the level back
- * @new_ms: how much longer its owners count as new
  * @tuned_ms: how much longer another change would make a fade
  * @fades: its last change was one
  */
@@ -29,8 +29,8 @@ struct pca95xx_level {
 	u16 users;
 	u16 exact;
 	u16 owners;
+	u16 moving;
 	u16 claim_ms[PCA95XX_MAX_PINS];
-	u16 new_ms;
 	u16 tuned_ms;
 	bool fades;
 };

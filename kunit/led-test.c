@@ -2,6 +2,8 @@
 /* What only other kernel code can ask of the real driver's LEDs, on a board of software nodes. */
 
 #include <kunit/test.h>
+#include <linux/console.h>
+#include <linux/delay.h>
 #include <linux/leds.h>
 #include <linux/module.h>
 #include <linux/property.h>
@@ -74,6 +76,46 @@ static void a_synchronous_write_has_landed(struct kunit *test)
 	slot->unplugged = false;
 }
 
+#if defined(CONFIG_LEDS_TRIGGERS) && defined(LED_SET_BLINK)
+static struct led_trigger overtaking = { .name = "pca95xx-overtaking" };
+static typeof_member(struct led_classdev, blink_set) real_blink_set;
+
+static void send_zero(struct work_struct *work)
+{
+	led_trigger_event(&overtaking, LED_OFF);
+}
+
+/* The core's worker has taken the blink from its queue, and the 0 comes from elsewhere. */
+static int late_blink_set(struct led_classdev *cdev, unsigned long *on, unsigned long *off)
+{
+	static DECLARE_WORK(zero, send_zero);
+
+	schedule_work(&zero);
+	flush_work(&zero);
+
+	return real_blink_set(cdev, on, off);
+}
+
+static void off_overtakes_a_blink(struct kunit *test, struct led_classdev *cdev)
+{
+	cdev->default_trigger = overtaking.name;
+	KUNIT_ASSERT_EQ(test, led_trigger_register(&overtaking), 0);
+	real_blink_set = cdev->blink_set;
+
+	/* The blink after the one that was overtaken counts again. */
+	for (unsigned int late = 2; late--;) {
+		cdev->blink_set = late ? late_blink_set : real_blink_set;
+		led_trigger_blink(&overtaking, 250, 250);
+		flush_work(&cdev->set_brightness_work);
+		msleep(100);
+		KUNIT_EXPECT_EQ(test, cdev->brightness, late ? 0U : 255U);
+		KUNIT_EXPECT_EQ(test, slot->shown[0].lit, late ? 0 : 128);
+	}
+
+	led_trigger_unregister(&overtaking);
+}
+#endif
+
 /* The LED core may queue the blink, but passes the 0 on at once. */
 static void off_after_a_triggers_blink(struct kunit *test)
 {
@@ -96,6 +138,7 @@ static void off_after_a_triggers_blink(struct kunit *test)
 	}
 
 	led_trigger_unregister(&trigger);
+	off_overtakes_a_blink(test, cdev);
 #else
 	/* No blink is queued here, so the one from a direct call must end. */
 	unsigned long ms = 250;
@@ -103,6 +146,45 @@ static void off_after_a_triggers_blink(struct kunit *test)
 	led_blink_set(first_led(test), &ms, &ms);
 	KUNIT_EXPECT_EQ(test, led_set_brightness_sync(first_led(test), 0), 0);
 	KUNIT_EXPECT_EQ(test, slot->shown[0].lit, 0);
+#endif
+}
+
+#ifdef CONFIG_LEDS_TRIGGERS
+static unsigned int panic_warnings;
+
+static void count_panic_warnings(struct console *console, const char *text, unsigned int length)
+{
+	panic_warnings += !!strnstr(text, "the panic trigger has no effect", length);
+}
+#endif
+
+/* This trigger stands in for the kernel's, and is chosen after probe. */
+static void the_panic_trigger_is_logged(struct kunit *test)
+{
+#ifdef CONFIG_LEDS_TRIGGERS
+	static struct console log = {
+		.name = "pca95xx", .write = count_panic_warnings, .flags = CON_ENABLED,
+	};
+	struct led_trigger trigger = { .name = "panic" };
+	struct led_classdev *cdev = first_led(test);
+	int level = console_loglevel;
+
+	if (IS_ENABLED(CONFIG_LEDS_TRIGGER_PANIC))
+		kunit_skip(test, "the name is taken");
+
+	register_console(&log);
+	console_loglevel = CONSOLE_LOGLEVEL_DEBUG;
+	cdev->default_trigger = trigger.name;
+	KUNIT_EXPECT_EQ(test, led_trigger_register(&trigger), 0);
+	led_trigger_event(&trigger, LED_OFF);
+	led_trigger_unregister(&trigger);
+	msleep(100);
+	console_loglevel = level;
+	unregister_console(&log);
+
+	KUNIT_EXPECT_EQ(test, panic_warnings, 1);
+#else
+	kunit_skip(test, "there are no triggers");
 #endif
 }
 
@@ -143,6 +225,7 @@ static struct kunit_case led_cases[] = {
 	KUNIT_CASE(a_rebind_finds_the_nodes),
 	KUNIT_CASE(a_synchronous_write_has_landed),
 	KUNIT_CASE(off_after_a_triggers_blink),
+	KUNIT_CASE(the_panic_trigger_is_logged),
 	{ }
 };
 

@@ -6,8 +6,7 @@
 #include <linux/moduleparam.h>
 #include <linux/property.h>
 
-#include "board.h"
-#include "report.h"
+#include "pca95xx.h"
 
 static unsigned long led_pins;
 

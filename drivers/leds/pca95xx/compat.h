@@ -88,13 +88,27 @@ static inline void pca95xx_unlock_spinlock_irqsave(struct pca95xx_guard *held)
 #endif
 
 /*
- * 6.5: the LED core queues a trigger's blink if the LED has a blocking callback.
- * It forgets the blink on a later 0 only if that is queued too, which ours is not.
+ * 6.5: the LED core queues a trigger's blink if the LED has a blocking callback,
+ * but passes a later 0 to the other callback at once. So that 0 has to mark the
+ * blink as overtaken, since the core's worker may already be on its way with it.
+ * What the worker itself passes on is in order.
  */
-static inline void pca95xx_cancel_queued_blink(struct led_classdev *cdev)
+static inline void pca95xx_overtake_blink(struct led_classdev *cdev)
 {
 #ifdef LED_SET_BLINK
-	clear_bit(LED_SET_BLINK, &cdev->work_flags);
+	if (current_work() != &cdev->set_brightness_work) {
+		clear_bit(LED_SET_BLINK, &cdev->work_flags);
+		cdev->delayed_delay_on = ULONG_MAX;
+	}
+#endif
+}
+
+static inline bool pca95xx_blink_is_overtaken(struct led_classdev *cdev)
+{
+#ifdef LED_SET_BLINK
+	return current_work() == &cdev->set_brightness_work && cdev->delayed_delay_on == ULONG_MAX;
+#else
+	return false;
 #endif
 }
 
@@ -105,6 +119,69 @@ static inline void pca95xx_set_color(struct led_classdev *cdev, u32 color)
 	cdev->color = color;
 #endif
 }
+
+/*
+ * 6.8: a gpiochip with .names no longer crashes on one that was removed while it
+ * was in use. Before, the names go by way of gpio-line-names, in a software node
+ * that stands behind the device's own until gpiolib has read it.
+ */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 8, 0)
+static inline int pca95xx_detach_names(struct gpio_chip *gc, unsigned long *valid, unsigned int n)
+{
+	set_secondary_fwnode(gc->parent, NULL);
+
+	return 0;
+}
+
+static inline void pca95xx_remove_names(void *node)
+{
+	fwnode_remove_software_node(node);
+}
+
+static inline int pca95xx_set_line_names(struct gpio_chip *gc, const char **names)
+{
+	struct property_entry properties[] = {
+		PROPERTY_ENTRY_STRING_ARRAY_LEN("gpio-line-names", names, gc->ngpio),
+		{ }
+	};
+	struct fwnode_handle *own = dev_fwnode(gc->parent), *node;
+
+	if (device_property_present(gc->parent, "gpio-line-names"))
+		return -EEXIST;
+
+	node = fwnode_create_software_node(properties, NULL);
+	if (IS_ERR(node) || devm_add_action_or_reset(gc->parent, pca95xx_remove_names, node))
+		return -ENOMEM;
+
+	if (own && !is_software_node(own)) {
+		set_secondary_fwnode(gc->parent, node);
+		gc->init_valid_mask = pca95xx_detach_names;
+	} else {
+		gc->fwnode = node;
+	}
+
+	return 0;
+}
+
+static inline void pca95xx_forget_line_names(struct gpio_chip *gc)
+{
+	if (gc->init_valid_mask)
+		pca95xx_detach_names(gc, NULL, 0);
+}
+#else
+static inline int pca95xx_set_line_names(struct gpio_chip *gc, const char **names)
+{
+	gc->names = names;
+
+	return 0;
+}
+
+/* Some kernels also name /sys/class/gpio/gpioN from .names, long after the lines have them. */
+static inline void pca95xx_forget_line_names(struct gpio_chip *gc)
+{
+	gc->names = NULL;
+}
+#endif
 
 /*
  * 6.13, and 6.12's stable releases: gpiolib frees the interrupts that are still
@@ -146,12 +223,6 @@ static inline void pca95xx_hrtimer_setup(struct hrtimer *timer,
 
 #define hrtimer_setup pca95xx_hrtimer_setup
 #endif
-
-/* Older kernels also name /sys/class/gpio/gpioN from .names, long after the lines have them. */
-static inline void pca95xx_forget_line_names(struct gpio_chip *chip)
-{
-	chip->names = NULL;
-}
 
 /* 6.17: .set() and .set_multiple() return int, which gpiolib passes on. */
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 17, 0)

@@ -5,7 +5,6 @@
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/pm.h>
-#include <linux/regulator/consumer.h>
 
 #include "compat.h"
 #include "pca95xx.h"
@@ -22,21 +21,6 @@ MODULE_PARM_DESC(legacy_names, "Register as leds-pca955x and leds-pca953x, as th
 static const char * const pca95xx_legacy_names[] = { "leds-pca955x", "leds-pca953x" };
 
 static struct dentry *pca95xx_debugfs_dir;
-
-static int pca95xx_power_up(struct device *dev)
-{
-	int ret;
-
-	ret = devm_regulator_get_enable_optional(dev, "vdd");
-	if (ret && ret != -ENODEV)
-		return dev_err_probe(dev, ret, "cannot enable vdd\n");
-
-	ret = pca95xx_reset_release(dev);
-	if (ret)
-		return dev_err_probe(dev, ret, "cannot release RESET\n");
-
-	return 0;
-}
 
 static int pca95xx_register(struct pca95xx *chip, struct i2c_client *client)
 {
@@ -75,8 +59,8 @@ static int pca95xx_probe(struct i2c_client *client)
 
 	chip->dev = dev;
 	chip->part = part;
-	chip->base_ns = pca95xx_read_base_ns(dev, part);
 	i2c_set_clientdata(client, chip);
+	chip->base_ns = pca95xx_read_base_ns(dev, part);
 
 	ret = pca95xx_power_up(dev);
 	if (ret)
@@ -91,8 +75,8 @@ static int pca95xx_probe(struct i2c_client *client)
 	if (IS_ERR(chip->engine))
 		return PTR_ERR(chip->engine);
 
-	ret = pca95xx_supply_take_over(chip) ?: pca95xx_register(chip, client) ?:
-	      pca95xx_sysfs_register(chip);
+	ret = devm_add_action_or_reset(dev, pca95xx_keep_power, chip) ?:
+	      pca95xx_register(chip, client) ?: pca95xx_sysfs_register(chip);
 	if (ret)
 		return ret;
 

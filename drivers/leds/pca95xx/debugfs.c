@@ -143,13 +143,6 @@ static void pca95xx_list_leds(struct seq_file *s, const struct pca95xx_wishes *w
 	}
 }
 
-static void pca95xx_list_report(struct device *dev, void *text, void *s)
-{
-	seq_puts(s, "report");
-	pca95xx_show_text(s, text, NULL);
-	seq_putc(s, '\n');
-}
-
 /*
  * version 2			changes with the format, and with that of the samples
  * chip PART PINS FAMILY HZ BASE-NS ERRORS REPAIRS PROBE-WARNED-OF-THE-WRONG-FAMILY
@@ -157,7 +150,7 @@ static void pca95xx_list_report(struct device *dev, void *text, void *s)
  * generator NUMBER TICKS PINS
  * pins LEDS ACTIVE-HIGH DIMMED BORROWERS SLOW
  * led PINS ASKED-ON-MS ASKED-OFF-MS NAME [DEFAULT-TRIGGER]
- * report TEXT			newest first
+ * report TEXT
  *
  * A slow pin has a blink that would start again if it were asked for again.
  */
@@ -195,7 +188,12 @@ static int pca95xx_raw_show(struct seq_file *s, void *unused)
 		   dimmed, borrowers, slow & ~pca95xx_in_step(&view.wishes));
 
 	pca95xx_list_leds(s, &view.wishes);
-	pca95xx_for_each_report(chip->dev, pca95xx_list_report, s);
+	for (const char *text = chip->reports ?: ""; *text; text += count + 1) {
+		count = strcspn(text, "\n");
+		seq_puts(s, "report ");
+		seq_escape_mem(s, text, count, ESCAPE_OCTAL | ESCAPE_NP, NULL);
+		seq_putc(s, '\n');
+	}
 
 	return 0;
 }

@@ -8,8 +8,7 @@
 #include <uapi/linux/gpio.h>
 #include <uapi/linux/uleds.h>
 
-#include "board.h"
-#include "report.h"
+#include "pca95xx.h"
 
 /* Values of "type". A dimmer's 2 is a beeper in the older form, and its GPIO is 3. */
 #define PCA95XX_TYPE_BEEPER		2

@@ -13,6 +13,7 @@
  * @irq: its edge events, or NULL
  * @outputs: the direction, which the chip does not know
  * @fresh: the lines that have been given no direction since they were requested
+ * @orphans: those whose consumers were unbound because the chip is
  * @added: the hogs have been set
  */
 struct pca95xx_gpio {
@@ -21,6 +22,7 @@ struct pca95xx_gpio {
 	struct pca95xx_irq *irq;
 	unsigned long outputs;
 	unsigned long fresh;
+	unsigned long orphans;
 	bool added;
 };
 
@@ -30,7 +32,25 @@ static int pca95xx_gpio_request(struct gpio_chip *gc, unsigned int offset)
 
 	set_bit(offset, &gpio->fresh);
 
-	return gpio->chip->led_pins & BIT(offset) ? -EBUSY : 0;
+	return gpio->chip->led_pins & BIT(offset) ? -EBUSY :
+	       pca95xx_link_consumer(gc->parent, offset);
+}
+
+static void pca95xx_gpio_free(struct gpio_chip *gc, unsigned int offset)
+{
+	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
+
+	if (READ_ONCE(gc->parent->links.status) == DL_DEV_UNBINDING)
+		set_bit(offset, &gpio->orphans);
+}
+
+static void pca95xx_gpio_defer_orphans(void *data)
+{
+	struct pca95xx_gpio *gpio = data;
+	unsigned int pin;
+
+	for_each_set_bit(pin, &gpio->orphans, PCA95XX_MAX_PINS)
+		pca95xx_defer_consumer(gpio->chip->dev, pin);
 }
 
 static int pca95xx_gpio_get_direction(struct gpio_chip *gc, unsigned int offset)
@@ -114,6 +134,7 @@ static PCA95XX_SET_RESULT pca95xx_gpio_set(struct gpio_chip *gc, unsigned int of
 static int pca95xx_gpio_name_lines(struct gpio_chip *gc, const struct pca95xx_board *board)
 {
 	const char **names = NULL;
+	int ret;
 
 	for (unsigned int i = 0; i < gc->ngpio; i++) {
 		const struct pca95xx_node *node = &board->node[i];
@@ -128,7 +149,11 @@ static int pca95xx_gpio_name_lines(struct gpio_chip *gc, const struct pca95xx_bo
 		names[i] = node->name;
 	}
 
-	gc->names = names;
+	ret = names ? pca95xx_set_line_names(gc, names) : 0;
+	if (ret != -EEXIST)
+		return ret;
+
+	pca95xx_report(gc->parent, "ignoring the labels of lines: this kernel takes only gpio-line-names");
 
 	return 0;
 }
@@ -163,6 +188,7 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	gc->ngpio = chip->part->pins;
 	gc->can_sleep = true;
 	gc->request = pca95xx_gpio_request;
+	gc->free = pca95xx_gpio_free;
 	gc->get_direction = pca95xx_gpio_get_direction;
 	gc->direction_input = pca95xx_gpio_direction_input;
 	gc->direction_output = pca95xx_gpio_direction_output;
@@ -171,11 +197,13 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	gc->set = pca95xx_gpio_set;
 	gc->set_multiple = pca95xx_gpio_set_multiple;
 
-	ret = pca95xx_gpio_name_lines(gc, board) ?: pca95xx_irq_init(chip, gc, &gpio->irq);
+	ret = devm_add_action(chip->dev, pca95xx_gpio_defer_orphans, gpio) ?:
+	      pca95xx_irq_init(chip, gc, &gpio->irq) ?: pca95xx_gpio_name_lines(gc, board);
 	if (ret)
 		return ret;
 
 	ret = pca95xx_gpiochip_add(chip, gc, gpio);
+	pca95xx_forget_line_names(gc);
 	if (ret == -ENOMEM || ret == -EPROBE_DEFER)
 		return ret;
 	if (ret) {
@@ -185,7 +213,6 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	}
 
 	gpio->added = true;
-	pca95xx_forget_line_names(gc);
 
 	return pca95xx_irq_start(gpio->irq);
 }

@@ -28,7 +28,9 @@ struct pca95xx_delay {
  * @chip: its chip
  * @on: the lit time of its blink
  * @off: the dark time
+ * @lock: keeps the requests in order, and the class device's trigger from being freed
  * @pins: its pin, or its channels' pins
+ * @warned: of the panic trigger
  * @inherited: it has a blink from before probe, which no trigger has taken over
  */
 struct pca95xx_led {
@@ -36,7 +38,9 @@ struct pca95xx_led {
 	struct pca95xx *chip;
 	struct pca95xx_delay on;
 	struct pca95xx_delay off;
+	spinlock_t lock;	/* outside the engine's */
 	u16 pins;
+	bool warned;
 	bool inherited;
 };
 
@@ -90,14 +94,31 @@ static bool pca95xx_led_take_over(struct pca95xx_led *led)
 	return true;
 }
 
+/* The core sends a 0 when it has set a trigger, and again when it has removed it. */
+static void pca95xx_led_check_trigger(struct pca95xx_led *led)
+{
+#ifdef CONFIG_LEDS_TRIGGERS
+	struct led_classdev *cdev = &led->mc.led_cdev;
+	struct led_trigger *trigger = READ_ONCE(cdev->trigger);
+	bool panic = trigger && !strcmp(trigger->name, "panic");
+
+	if (panic && !led->warned)
+		dev_warn(cdev->dev, "the panic trigger has no effect: " PCA95XX_NO_PANIC "\n");
+	led->warned = panic;
+#endif
+}
+
 /* Nobody can see a blink that has no trigger, so any brightness ends it. */
 static void pca95xx_brightness_set(struct led_classdev *cdev, enum led_brightness brightness)
 {
 	struct pca95xx_led *led = to_pca95xx_led(cdev);
 	bool steady = !brightness;
 
-	if (!brightness)
-		pca95xx_cancel_queued_blink(cdev);
+	guard(spinlock_irqsave)(&led->lock);
+	if (!brightness) {
+		pca95xx_overtake_blink(cdev);
+		pca95xx_led_check_trigger(led);
+	}
 
 	if (pca95xx_led_take_over(led)) {
 		cdev->blink_delay_on = 0;
@@ -168,29 +189,35 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 			     unsigned long *delay_off)
 {
 	struct pca95xx_led *led = to_pca95xx_led(cdev);
-	unsigned int level = cdev->brightness ?: cdev->max_brightness;
-	u32 on, off;
+	struct pca95xx_timing blink = {};
+	u32 on = 0, off = 0;
 
-	/* The rounded times might be nearer to another wave, and that would take a write. */
-	if (pca95xx_led_take_over(led) && *delay_on == led->on.told && *delay_off == led->off.told)
-		return 0;
+	scoped_guard(spinlock_irqsave, &led->lock) {
+		if (pca95xx_blink_is_overtaken(cdev))
+			return 0;
 
-	on = pca95xx_recall_delay(&led->on, delay_on, &cdev->blink_delay_on);
-	off = pca95xx_recall_delay(&led->off, delay_off, &cdev->blink_delay_off);
-	if (!on && !off) {
-		on = led->on.preset;
-		off = led->off.preset;
-		led->on.asked = on;
-		led->off.asked = off;
+		/* The rounded times might be nearer to another wave, and that takes a write. */
+		if (pca95xx_led_take_over(led) && *delay_on == led->on.told &&
+		    *delay_off == led->off.told)
+			return 0;
+
+		on = pca95xx_recall_delay(&led->on, delay_on, &cdev->blink_delay_on);
+		off = pca95xx_recall_delay(&led->off, delay_off, &cdev->blink_delay_off);
+		if (!on && !off) {
+			on = led->on.preset;
+			off = led->off.preset;
+			led->on.asked = on;
+			led->off.asked = off;
+		}
+
+		if (on && off)
+			blink = pca95xx_led_timing(led, on, off);
+		pca95xx_led_request(led, on ? cdev->brightness ?: cdev->max_brightness : 0, &blink);
 	}
 
 	if (on && off) {
-		struct pca95xx_timing blink = pca95xx_led_timing(led, on, off);
-
-		pca95xx_led_request(led, level, &blink);
 		pca95xx_led_tell(led, blink);
 	} else {
-		pca95xx_led_request(led, on ? level : 0, &pca95xx_no_blink);
 		led->on.told = on;
 		led->off.told = off;
 	}
@@ -380,6 +407,7 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 	bool preset = node->delay_on || node->delay_off;
 	struct pca95xx_timing blink = {};
 
+	spin_lock_init(&led->lock);
 	led->pins = node->pins;
 	led->on.preset = preset ? node->delay_on : PCA95XX_DEFAULT_DELAY_MS;
 	led->off.preset = preset ? node->delay_off : PCA95XX_DEFAULT_DELAY_MS;

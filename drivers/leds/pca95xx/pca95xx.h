@@ -1,16 +1,84 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the core and the subsystems' files share. All that they set up is device-managed. */
+/* What the board's and the subsystems' files share. All that they set up is device-managed. */
 #ifndef PCA95XX_H
 #define PCA95XX_H
 
-#include "board.h"
 #include "engine.h"
-#include "report.h"
 
 struct gpio_chip;
 struct led_classdev;
 struct pca95xx_irq;
 struct pca95xx_leds;
+
+/* What the in-tree blinker driver puts before a label, and a colon. */
+#define PCA95XX_BLINKER_PREFIX	"pca955x"
+
+#define PCA95XX_DEFAULT_DELAY_MS	500
+#define PCA95XX_NO_PANIC		"a kernel in a panic cannot wait for I2C"
+
+enum pca95xx_node_type {
+	PCA95XX_NODE_NONE,
+	PCA95XX_NODE_LED,
+	PCA95XX_NODE_GPIO,
+};
+
+/**
+ * struct pca95xx_node - an LED or a line that has been checked
+ * @fwnode: its firmware node, which is held until unbind, or NULL
+ * @type: what it makes of its pins
+ * @pins: one pin, or the channels of a multicolor LED
+ * @inverted: those of them that are active-high
+ * @name: its name; empty for one made from its pin; NULL to leave that to the cores
+ * @trigger: linux,default-trigger, or NULL
+ * @color: color
+ * @blink: the wave of the blink that it starts with, or 0
+ * @delay_on: the lit time of a blink that names none
+ * @delay_off: the dark time; both are 0 if the board has no preference
+ * @level: the brightness that it starts with
+ * @max_level: max-brightness
+ * @keep: it starts with what its pins show instead
+ * @multicolor: it is a multi-led node
+ * @no_dimming: nxp,no-dimming
+ * @retain_shutdown: retain-state-shutdown
+ * @retain_suspended: retain-state-suspended
+ */
+struct pca95xx_node {
+	struct fwnode_handle *fwnode;
+	enum pca95xx_node_type type;
+	unsigned long pins;
+	unsigned long inverted;
+	const char *name;
+	const char *trigger;
+	u32 color;
+	u32 blink;
+	u32 delay_on;
+	u32 delay_off;
+	u8 level;
+	u8 max_level;
+	bool keep;
+	bool multicolor;
+	bool no_dimming;
+	bool retain_shutdown;
+	bool retain_suspended;
+};
+
+/**
+ * struct pca95xx_board - all LEDs and lines of a chip, for use during probe
+ * @node: by lowest pin, which decides the suffixes of LEDs that share a name
+ * @color: by pin, a channel's color
+ * @intensity: by pin, a channel's default-intensity
+ * @lines: the board asks for a gpiochip
+ * @in_step: nxp,blink-in-step
+ * @gpio_base: the number of its first line, if that is above 0
+ */
+struct pca95xx_board {
+	struct pca95xx_node node[PCA95XX_MAX_PINS];
+	u32 color[PCA95XX_MAX_PINS];
+	u32 intensity[PCA95XX_MAX_PINS];
+	bool lines;
+	bool in_step;
+	int gpio_base;
+};
 
 /**
  * struct pca95xx - one bound chip; nothing here changes after probe
@@ -23,6 +91,7 @@ struct pca95xx_leds;
  * @kept: the pins of LEDs that start with what they show
  * @retain_shutdown: the pins of LEDs that go on after unbind and shutdown
  * @retain_suspended: and of those that go on during suspend
+ * @reports: what was refused or ignored in its configuration, a line each; or NULL
  * @debugfs: its file
  * @check: and its folder for pca95xx-check
  */
@@ -36,11 +105,20 @@ struct pca95xx {
 	unsigned long kept;
 	unsigned long retain_shutdown;
 	unsigned long retain_suspended;
+	char *reports;
 	struct dentry *debugfs;
 	struct dentry *check;
 };
 
 extern const struct attribute_group *pca95xx_led_groups[];
+
+__printf(2, 3) void pca95xx_report(struct device *dev, const char *fmt, ...);
+void pca95xx_report_unused(const struct pca95xx_board *board, struct device *dev);
+u32 pca95xx_read_base_ns(struct device *dev, const struct pca95xx_part *part);
+int pca95xx_read_fwnode(struct pca95xx_board *board, struct device *dev,
+			const struct pca95xx_part *part);
+int pca95xx_read_board(struct pca95xx_board *board, struct i2c_client *client,
+		       const struct pca95xx_part *part);
 
 int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *board);
 const char *pca95xx_led_name(const struct pca95xx *chip, unsigned int pin);
@@ -49,8 +127,8 @@ unsigned long pca95xx_led_pins(struct led_classdev *cdev);
 void pca95xx_leds_retell(struct pca95xx *chip);
 int pca95xx_sysfs_register(struct pca95xx *chip);
 int pca95xx_sysfs_add_color(struct led_classdev *cdev);
-int pca95xx_reset_release(struct device *dev);
-int pca95xx_supply_take_over(struct pca95xx *chip);
+int pca95xx_power_up(struct device *dev);
+void pca95xx_keep_power(void *data);
 void pca95xx_debugfs_create(struct pca95xx *chip, struct dentry *parent);
 
 #ifdef CONFIG_GPIOLIB
@@ -65,12 +143,14 @@ static inline int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95
 #ifdef CONFIG_OF_GPIO
 int pca95xx_gpiochip_add(struct pca95xx *chip, struct gpio_chip *gc, void *data);
 void pca95xx_skip_hogs(struct pca95xx *chip);
+int pca95xx_link_consumer(struct device *dev, unsigned int pin);
+void pca95xx_defer_consumer(struct device *dev, unsigned int pin);
 #else
 #define pca95xx_gpiochip_add(chip, gc, data)	devm_gpiochip_add_data((chip)->dev, gc, data)
 
-static inline void pca95xx_skip_hogs(struct pca95xx *chip)
-{
-}
+static inline void pca95xx_skip_hogs(struct pca95xx *chip) { }
+static inline int pca95xx_link_consumer(struct device *dev, unsigned int pin) { return 0; }
+static inline void pca95xx_defer_consumer(struct device *dev, unsigned int pin) { }
 #endif
 
 #ifdef CONFIG_GPIOLIB_IRQCHIP

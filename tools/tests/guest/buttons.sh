@@ -404,14 +404,18 @@ pressed() {
 	: >/tmp/events
 }
 
-gpio_keys() {
+listen_to_keys() {
 	local event
 
-	describe "$CONTROLLER" "keys { compatible = \"gpio-keys\";
-		$(key 0 28 '') $(key 15 116 'wakeup-source;') };"
 	sleep 0.1
 	event=$(echo /sys/devices/platform/keys/input/input*/event*)
 	listen dd "if=/dev/input/${event##*/}" bs=96 status=none
+}
+
+gpio_keys() {
+	describe "$CONTROLLER" "keys { compatible = \"gpio-keys\";
+		$(key 0 28 '') $(key 15 116 'wakeup-source;') };"
+	listen_to_keys
 	hold 0x0001 0.2
 	hold 0x8001 0.2
 	hold 0x8000 0.2
@@ -440,6 +444,79 @@ gpio_keys() {
 	falls_silent
 }
 test_gpio_keys() { on_panels gpio_keys; }
+
+keys_work() {
+	listen_to_keys
+	hold 1 0.2
+	hold 0 0.2
+	pressed 28:1 28:0
+	stop
+}
+
+test_keys_go_and_come_with_the_chip() {
+	local keys=/sys/bus/platform/drivers/gpio-keys
+
+	: >/tmp/events
+	trap stop EXIT
+	plug pca9532
+	describe "$CONTROLLER gpio@e { reg = <14>; type = <2>; label = \"\"; };" \
+		"keys { compatible = \"gpio-keys\"; $(key 0 28 '') };"
+	keys_work
+	unbind
+	bind
+	keys_work
+	unbind
+	rmmod leds-pca95xx
+	modprobe leds-pca95xx
+	keys_work
+
+	# What the user has unbound is the user's to bind.
+	echo keys >$keys/unbind
+	unbind
+	bind
+	sleep 0.1
+	echo keys >$keys/bind
+	keys_work
+	logged 0 'STILL REQUESTED'
+}
+
+# As on a board whose drivers are modules: the keys' device is older than the bus's, and binds
+# last. The simulator warns of a transfer while its adapter is suspended.
+test_keys_resume_after_the_chip() {
+	: >/tmp/events
+	trap stop EXIT
+	echo 0 >/sys/bus/platform/drivers_autoprobe
+	overlay <<-END
+		&{/} { keys { compatible = "gpio-keys"; $(key 0 28 '') }; };
+		&{/} {
+			sim2 {
+				compatible = "pca95xx-sim";
+				i2c {
+					#address-cells = <1>;
+					#size-cells = <0>;
+					chip: led-controller@60 {
+						compatible = "nxp,pca9552";
+						reg = <0x60>;
+						$CONTROLLER
+					};
+				};
+			};
+		};
+	END
+	echo 1 >/sys/bus/platform/drivers_autoprobe
+	echo sim2 >/sys/bus/platform/drivers_probe
+	SIM=$DEBUG/sim2
+	plug pca9552
+	bind
+	echo keys >/sys/bus/platform/drivers_probe
+	listen_to_keys
+
+	echo 1 >"$SIM/pressed_at_resume"
+	suspend_and_resume
+	sleep 0.2
+	pressed 28:1 28:0
+	logged 0 'failed to get gpio state'
+}
 
 unbind_with_a_listener() {
 	describe "$CONTROLLER"

@@ -85,17 +85,27 @@ libgpiod_1() {
 test_libgpiod_1() { on_both_families libgpiod_1; }
 
 names_and_hogs() {
-	describe "$CONTROLLER"'
-		gpio-line-names = "", "fan", "", "door";
-		gpio@2 { reg = <2>; type = <2>; label = "relay"; };
-		gpio@3 { reg = <3>; type = <2>; label = "overridden"; };
-		gpio@4 { reg = <4>; type = <2>; label = ""; };
+	local lines='gpio@2 { reg = <2>; type = <2>; label = "relay"; };
+		gpio@4 { reg = <4>; type = <2>; label = ""; };'
+
+	describe "$CONTROLLER $lines"'
 		enable-hog { gpio-hog; gpios = <5 0>; output-low; line-name = "enable"; };'
 	shows "off off off off off on *"
-	gpioset -t0 fan=0 relay=0 door=0 "$PART-${DEVICE%-*}-60-pin4=0"
-	shows "off on on on on on off *"
+	gpioset -t0 relay=0 "$PART-${DEVICE%-*}-60-pin4=0"
+	shows "off off on off on on off *"
 	refused set_lines 5=1
-	logged 0 skipping
+	logged 0 leds-pca95xx
+	remove_overlay
+
+	describe "$CONTROLLER"'gpio-line-names = "", "fan", "", "", "door";'"$lines"
+	gpioset -t0 fan=0 door=1
+	shows "off on on off off on off *"
+	if kernel_at_least 6 8; then
+		gpioset -t0 relay=1
+		shows "off on off *"
+	else
+		logged 1 'ignoring the labels of lines'
+	fi
 }
 test_names_and_hogs() { on_both_families names_and_hogs; }
 
@@ -158,11 +168,10 @@ test_a_skipped_hog_drives_nothing() {
 	# Consumers still find their lines, with their flags, also after a rebind.
 	describe "$CONTROLLER $good $(hog bad '16 0')" "$(gpio_leds card 0 1)"
 	sleep 0.1
-	echo card >/sys/bus/platform/drivers/leds-gpio/unbind
 	unbind
 	chip blackout
 	bind
-	echo card >/sys/bus/platform/drivers/leds-gpio/bind
+	sleep 0.1
 	echo 1 >"$LEDS/card/brightness"
 	shows "on off off off off off on off *"
 }
@@ -347,13 +356,10 @@ test_a_line_switches_a_mux() {
 	echo mux >/sys/bus/platform/drivers/i2c-mux-gpio/unbind
 }
 
-# This comes last: after it, Linux 6.1 crashes on any gpiochip whose driver names lines.
+# This comes last: after it, Linux 6.1 does not let the module go.
 test_unbind_under_a_held_line() {
-	local label=
-
-	! kernel_at_least 6 12 || label='label = "relay";'
 	plug pca9552
-	describe "gpio@2 { reg = <2>; type = <2>; $label };"
+	describe 'gpio@2 { reg = <2>; type = <2>; label = "relay"; };'
 	gpioset -c "$(gpiochip)" 2=0 &
 	sleep 1
 	watch_chip
@@ -363,6 +369,6 @@ test_unbind_under_a_held_line() {
 	kill $! 2>/dev/null || :
 	undisturbed 2
 	same "$(direction 2)" output
-	set_lines 2=1
+	gpioset -t0 relay=1
 	shows "off off off *"
 }

@@ -67,6 +67,11 @@ test_no_effect() {
 	light 1 255
 	light 3 255
 	shows "off on off on"
+	logged 2 'ignoring panic-indicator of .*: a kernel in a panic cannot wait'
+	remove_overlay
+
+	describe "$(leds 0 0 'linux,default-trigger = "panic";')"
+	logged 1 'ignoring linux,default-trigger of .*: a kernel in a panic cannot wait'
 }
 
 TIMER='linux,default-trigger = "timer";'

@@ -173,7 +173,7 @@ test_properties_without_effect() {
 		$on default-brightness = <300>;|capping default-brightness of NODE at 255
 		$on default-brightness = <255>; max-brightness = <9>;|
 		default-intensity = <9>;|ignoring default-intensity of NODE: it is not a color
-		panic-indicator;|ignoring panic-indicator of NODE: the chip cannot
+		led-sources = <0>;|ignoring led-sources of NODE: the chip cannot
 	END
 	plug pca9552
 	describe "$(awk -F'|' '{ print "row" NR " { reg = <" NR - 1 ">; " $1 " };" }' /tmp/cases)"

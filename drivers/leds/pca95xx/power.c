@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The RESET line.
+ * Brings a chip to life: its supply and its RESET line.
  *
- * It is released and never pulsed: a pulse would wipe what firmware left, here
+ * RESET is released and never pulsed: a pulse would wipe what firmware left, here
  * and on every chip that shares the line, and the planner can start from any
  * state. gpiolib lets a line be shared but does not count its users, and the
  * reset core counts them but asserts the line when it first takes it.
@@ -11,11 +11,12 @@
 #include <linux/delay.h>
 #include <linux/gpio/consumer.h>
 #include <linux/list.h>
+#include <linux/regulator/consumer.h>
 
 #include "compat.h"
 #include "pca95xx.h"
 
-/* One chip's hold on a line. */
+/* One chip's use of a line. */
 struct pca95xx_reset {
 	struct list_head node;
 	struct gpio_desc *line;
@@ -24,7 +25,7 @@ struct pca95xx_reset {
 static LIST_HEAD(pca95xx_resets);
 static DEFINE_MUTEX(pca95xx_resets_lock);
 
-static bool pca95xx_reset_held(const struct gpio_desc *line)
+static bool pca95xx_reset_in_use(const struct gpio_desc *line)
 {
 	struct pca95xx_reset *reset;
 
@@ -41,11 +42,11 @@ static void pca95xx_reset_put(void *data)
 
 	guard(mutex)(&pca95xx_resets_lock);
 	list_del(&reset->node);
-	if (!pca95xx_reset_held(reset->line))
+	if (!pca95xx_reset_in_use(reset->line))
 		gpiod_put(reset->line);
 }
 
-int pca95xx_reset_release(struct device *dev)
+static int pca95xx_reset_release(struct device *dev)
 {
 	struct pca95xx_reset *reset;
 	struct gpio_desc *line;
@@ -61,7 +62,7 @@ int pca95xx_reset_release(struct device *dev)
 					 GPIOD_OUT_LOW | GPIOD_FLAGS_BIT_NONEXCLUSIVE);
 
 			/* Another driver's line is not ours to give back. */
-			if (!IS_ERR(line) && !pca95xx_reset_held(line))
+			if (!IS_ERR(line) && !pca95xx_reset_in_use(line))
 				return 0;
 		}
 		if (IS_ERR_OR_NULL(line))
@@ -75,4 +76,47 @@ int pca95xx_reset_release(struct device *dev)
 	fsleep(1);
 
 	return devm_add_action_or_reset(dev, pca95xx_reset_put, reset);
+}
+
+int pca95xx_power_up(struct device *dev)
+{
+	int ret;
+
+	ret = devm_regulator_get_enable_optional(dev, "vdd");
+	if (ret && ret != -ENODEV)
+		return dev_err_probe(dev, ret, "cannot enable vdd\n");
+
+	ret = pca95xx_reset_release(dev);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot release RESET\n");
+
+	return 0;
+}
+
+/*
+ * Without power, retained LEDs would go dark and active-high loads come on. A
+ * consumer cannot leave a regulator on and go, so if a pin has to sink after
+ * unbind, vdd gets a consumer that stays until the next boot.
+ */
+void pca95xx_keep_power(void *data)
+{
+	struct pca95xx *chip = data;
+	struct pca95xx_view view;
+	struct regulator *vdd;
+	int ret;
+
+	pca95xx_engine_view(chip->engine, &view);
+	if (pca95xx_source_pins(chip->part, &view.shadow, PCA95XX_SRC_OFF) ==
+	    pca95xx_all_pins(chip->part))
+		return;
+
+	vdd = regulator_get_optional(chip->dev, "vdd");
+	ret = PTR_ERR_OR_ZERO(vdd) ?: regulator_enable(vdd);
+	if (!ret) {
+		/* The regulator core goes on naming its consumer's device. */
+		get_device(chip->dev);
+	} else if (ret != -ENODEV) {
+		dev_err(chip->dev, "cannot keep vdd on, error %d\n", ret);
+		regulator_put(vdd);
+	}
 }

@@ -23,11 +23,6 @@ class Fitted:
     bus: Bus
 
 
-def upstream(bus: Bus) -> list[Bus]:
-    """The bus, and those that see its traffic."""
-    return [bus, *(upstream(bus.mux.bus) if bus.mux else ())]
-
-
 class Review:
     """
     The chips that the emulated board gets, and what to tell the user. The file
@@ -96,8 +91,7 @@ class Review:
 
     def is_free(self, address: int, bus: Bus, overlay: Line) -> bool:
         for taken, its, first in self.addresses:
-            if taken == address and (its in upstream(bus)
-                                     or bus in upstream(its)):
+            if taken == address and (its in bus.way or bus in its.way):
                 self.mistakes.append(Mistake(overlay.place, (
                     f"the overlay of {first.place.seen_from(overlay.place)} "
                     f"is at {address:#x} too"

@@ -118,8 +118,7 @@ class Wiring:
                 self.pi = pi_with(*makers)
             self.load(overlay, ours)
             self.switch(overlay, ours or overlay.name in CHOOSE_BUS)
-        self.placed = {overlay: bus for overlay, bus in self.found.items()
-                       if self.stays_on(overlay, bus)}
+        self.placed = dict(self.at_boot())
         self.faults += self.clashes([*self.bus_claims(), *self.claims,
                                      *self.own_claims()])
 
@@ -140,7 +139,10 @@ class Wiring:
     def find(self, overlay: Line) -> Bus:
         one = bus_parameter(overlay)
         bus = self.pi.find(one.text if one else "")
-        if NUMBERS.get(bus.root.path, 1) not in self.sda:
+        # The Pi 5's buses are in another branch of its tree.
+        foreign = "/soc/" if models.generation(self.model) == 5 else "/axi/"
+        if (NUMBERS.get(bus.root.path, 1) not in self.sda
+                or one and one.value.startswith(foreign)):
             raise Error(f"a {self.model} has no such bus for a chip, so this "
                         "one is left out.")
         if not bus.mux:
@@ -192,6 +194,16 @@ class Wiring:
                     self.turn_on(path, one.place, one.text)
                 else:
                     self.off[path] = one, overlay
+
+    def at_boot(self) -> Iterator[tuple[Line, Bus]]:
+        """A later overlay may have renumbered a bus, or taken its number."""
+        for overlay, early in self.found.items():
+            if not (bus := self.pi.buses.get(early.path)):
+                self.faults.append(Mistake(overlay.place, (
+                    f"a later overlay takes the number of bus {early.number} "
+                    "too, so here this chip is left out.")))
+            elif self.stays_on(overlay, bus):
+                yield overlay, bus
 
     def stays_on(self, overlay: Line, bus: Bus) -> bool:
         if bus.root.path not in self.off:

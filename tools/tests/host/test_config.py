@@ -213,6 +213,7 @@ def test_a_word_that_means_on_is_simulated_so(review):
      "3: w1-gpio: GPIO 4 .*SDA"),
     ("i2c3 pca9552,i2c3 w1-gpio", "3: on a Pi 4, w1-gpio: GPIO 4"),
     ("i2c4,pins_6_7 pca9552,i2c4,reset_gpio=7", "2: reset_gpio=7: .*SCL"),
+    ("pca9552 pca9552,i2c0 i2c-gpio,bus=0", "2: .*the number of bus 0 too"),
     ("pca9552,i2c2 pca9552,i2c4", "1: i2c2: a Pi 4 has no such bus"),
     ("pca9550,addr=0x61 pca9552,i2c-path=i2c1/mux@70/i2c@0 i2c-mux,pca9548",
      "2: i2c-path=.*no such bus"),
@@ -233,7 +234,10 @@ def spelt_out(lines):
     ("pca9552 pca9552,i2c0 pca9552,i2c_csi_dsi", "Pi 3", "1-60 0-60 10-60"),
     ("i2c5 pca9552,i2c5", "Pi 4", "5-60"),
     ("i2c3-pi5 pca9552,i2c3 w1-gpio", "Pi 5", "3-60"),
-    ("i2c-gpio,bus=20 pca9552,i2c-path=/i2c@14", "Pi 3", "20-60"),
+    ("pca9552,i2c-path=/axi/pcie@1000120000/rp1/i2c@7c000 w1-gpio",
+     "Pi 5", "3-60"),
+    ("i2c-mux,pca9542 pca9552,i2c-path=i2c1/mux@70/i2c@1 i2c-gpio,bus=20 "
+     "pca9552,i2c-path=/i2c@14", "Pi 3", "22-60 20-60"),
     ("i2c-mux,pca9545,base=30 pca9552,i2c-path=i2c1/mux@70/i2c@0 "
      "pca9552,i2c-path=i2c1/mux@70/i2c@3 pca9552,addr=0x61",
      "Pi 3", "30-60 33-60 1-61"),

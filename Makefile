@@ -32,7 +32,8 @@ modules modules_install:
 	$(if $(and $(filter %install,$(MAKECMDGOALS)),$(word 2,$(DESTDIR))), \
 		$(error DESTDIR has a space in it, which the kernel's build system cannot take))
 	@test -f '$(KDIR)/Makefile' || { packaging/check-word-size && \
-		echo "$(KDIR) has no kernel headers: install them, or give KDIR=" >&2; exit 1; }
+		echo "$(KDIR) has no kernel headers: install them, or give KDIR=" && \
+		packaging/explain-headers '$(KDIR)'; exit 1; } >&2
 	$(KBUILD) $(if $(INSTALL_MOD_PATH),,$(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))')) $@
 
 patch:

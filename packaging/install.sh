@@ -35,13 +35,22 @@ die() {
 	exit 1
 }
 
+die_for_headers() {
+	echo "error: $*" >&2
+	packaging/explain-headers "/lib/modules/$(uname -r)/build" >&2
+	exit 1
+}
+
 have() {
 	command -v "$1" >/dev/null
 }
 
-# Given a pattern, whether it matched.
+# Given a pattern, whether it matched more than dangling links.
 any() {
-	[ -e "$1" ]
+	for match; do
+		[ ! -e "$match" ] || return 0
+	done
+	return 1
 }
 
 destinations() {
@@ -71,7 +80,7 @@ stage() {
 	cp -R dts "$STAGE"
 	make -s --no-print-directory -C "$STAGE/dts" O="../$SUPPORT/overlays"
 	install -m 755 packaging/boot-overlays packaging/kernel-hook packaging/check-built \
-		"$STAGE/$SUPPORT"
+		packaging/explain-headers "$STAGE/$SUPPORT"
 	install -D -m 644 -t "$STAGE/$CHECK_PARTS" tools/pca95xx-check.d/*
 	echo "$FILES" | while read -r mode from to; do
 		install -D -m "$mode" "$from" "$STAGE/$to"
@@ -180,11 +189,11 @@ install_prerequisites() {
 	fi
 	[ $# -gt 0 ] || return 0
 
-	have apt-get || die "please install what Debian calls: $*"
+	have apt-get || die_for_headers "please install what Debian calls: $*"
 	echo "Installing with apt: $*"
 	apt-get update || true
 	apt-get install -y --no-remove --no-install-recommends "$@" ||
-		die "apt could not install: $*"
+		die_for_headers "apt could not install: $*"
 }
 
 do_module() {
@@ -208,7 +217,7 @@ do_dkms() {
 	! any /lib/modules/*/$MODULE_DIR ||
 		die "$NAME is installed without DKMS: run \"make uninstall\" first"
 	install_prerequisites
-	any /lib/modules/*/build || die "no kernel in /lib/modules has its headers installed"
+	any /lib/modules/*/build || die_for_headers "no kernel in /lib/modules has its headers installed"
 	stage
 
 	# An earlier version stays until this one has been built.

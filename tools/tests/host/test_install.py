@@ -189,8 +189,15 @@ def test_dkms(kernel):
             mkdir -p /lib/modules/{old}/build/include
             cd /lib/modules/{old}/build
             cp /lib/modules/{box.release}/build/.config .""")
+        # So is one whose headers are gone.
+        box.run("mkdir /lib/modules/4; ln -s /gone /lib/modules/4/build")
+        config = box.root / "boot/firmware/config.txt"
+        config.write_text("[cm4]\notg_mode=1")
         assert len(commands(PI)) == 3
         assert NOT_BUILT not in in_clone(box, *commands(PI))
+        assert config.read_text().splitlines() == [
+            "[cm4]", "otg_mode=1", "[all]", "dtoverlay=pca9552"]
+        box.run("rm -r /lib/modules/4")
         assert (box.root / "srv/rebooted").exists()
         assert not box.run("git -C /srv/clone status --porcelain --ignored")
         assert dkms_has(box) == [(VERSION, "installed")]
@@ -362,6 +369,26 @@ def test_32_bit_system():
         fake_release(box, box.release)
 
 
+def check_missing_headers(box, offered):
+    """apt has the headers of one release, and has dropped an older one's."""
+    dropped = "6.12.25+rpt-rpi-v8"
+    box.run(f"mkdir /lib/modules/{dropped}")
+    for release, advice in (
+            (offered, f"--reinstall linux-headers-{offered}\n"),
+            (dropped, "sudo apt full-upgrade")):
+        fake_release(box, release)
+        link = box.root / f"lib/modules/{release}/build"
+        said = fails(box, "make install-dkms")
+        assert advice in said and "dangling" not in said
+        link.symlink_to("/usr/src/gone")
+        for said in (fails(box, "make install-dkms"), fails(box, "make"),
+                     in_clone(box, "packaging/check-built")):
+            assert advice in said
+            assert "build is a dangling link to /usr/src/gone" in said
+        link.unlink()
+    box.run(f"rmdir /lib/modules/{dropped}")
+
+
 def test_apt_removes_nothing():
     """The real apt, with headers that it can only have in place of git."""
     with fresh_clone() as box:
@@ -380,6 +407,7 @@ def test_apt_removes_nothing():
             mv /etc/apt/sources.list /srv
             echo deb [trusted=yes] file:/srv/pool / >/etc/apt/sources.list""")
         refused(box, "install-dkms", "remove is disabled")
+        check_missing_headers(box, release)
         box.run(f"mv /srv/sources.list /etc/apt; rmdir /lib/modules/{release}")
         fake_release(box, box.release)
 

@@ -19,8 +19,12 @@ KNOWN = re.compile(r"WARNING: possible circular locking dependency detected"
 
 @dataclass(frozen=True)
 class Driver:
-    title: str
     module: str
+
+    @property
+    def title(self) -> str:
+        """The series is known once its source has been downloaded."""
+        return self.module if self == OURS else f"Linux {KERNEL.series}"
 
     @property
     def tag(self) -> str:
@@ -28,8 +32,8 @@ class Driver:
         return f"[{self.module.replace('-', '_')}]"
 
 
-IN_TREE = Driver(f"Linux {KERNEL.series}", "leds-pca955x")
-OURS = Driver("leds-pca95xx", "leds-pca95xx")
+IN_TREE = Driver("leds-pca955x")
+OURS = Driver("leds-pca95xx")
 DRIVERS = IN_TREE, OURS
 
 

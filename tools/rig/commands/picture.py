@@ -16,7 +16,6 @@ from rig.vm.guest import pca9552
 PICTURE = ROOT / "Documentation/leds/leds-pca95xx/timeline.svg"
 PINS = range(4)
 SECONDS = 10
-TITLES = {IN_TREE: f"The driver in {IN_TREE.title}", OURS: OURS.title}
 
 
 @dataclass(frozen=True)
@@ -64,8 +63,9 @@ def panel(driver: Driver, modules: Path) -> timeline.Panel:
                       drivers.chip_node(0x60, PINS), pca9552()),
         drivers.prelude(driver) + script())
     start = recording.time("start")
+    title = OURS.title if driver == OURS else f"The driver in {IN_TREE.title}"
     return timeline.Panel(
-        TITLES[driver], recording.messages, start, PINS,
+        title, recording.messages, start, PINS,
         [verdict(wire.replay(recording.messages), start)])
 
 

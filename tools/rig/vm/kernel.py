@@ -49,7 +49,7 @@ def stand_in(names: Iterable[str], prefix: str) -> str | None:
                and numbers(found[1]) >= numbers(NEWEST)]
     if NEWEST in offered:
         return NEWEST
-    return max(offered, key=numbers, default=None)
+    return max(offered, key=numbers) if offered else None
 
 
 def cached(series: str) -> str:

@@ -52,6 +52,11 @@ def test_demo(kernel):
     words = list(ElementTree.parse(picture).getroot().itertext())
     assert "pin 15" in words and "I2C bus" in words, words
 
+    # With nothing left to fetch or build, nothing is announced.
+    assert not run("env", f"PCA95XX_BUILD={picture.parent}", sys.executable,
+                   "-Bc", "from rig.vm.prerequisites import user_guest\n"
+                   "user_guest('demo')")
+
 
 def test_other_distribution():
     with tempfile.TemporaryDirectory() as empty:
@@ -64,7 +69,7 @@ def test_other_distribution():
 
         output = demo()
         for expected in ("bison", "arm-linux-gnueabihf-gcc", "qemu-system-arm",
-                         "KSRC=", "ROOTFS="):
+                         "KSRC=", "ROOTFS=", " CONTAINER=podman\n"):
             assert expected in output, f"{expected} is not in:\n{output}"
         assert "KSRC=" not in demo(KSRC=empty)
         assert "has no bin/busybox" in demo(KSRC=empty, ROOTFS=empty,

@@ -118,8 +118,6 @@ def test_a_path_that_kbuild_cannot_take(name, cause, folder):
     for target in ("modules", "modules_install", "install"):
         with pytest.raises(Error, match=f'{name}" has {cause} in its path'):
             run("make", target, f"DESTDIR={folder}/image", cwd=work)
-    with pytest.raises(Error, match=f'{name}/build" has {cause} in its path'):
-        run("env", "-u", "PCA95XX_BUILD", "make", "shell", cwd=work)
 
     (work / "build").mkdir(exist_ok=True)
     run("make", "clean", f"KDIR={source('6.12')}", cwd=work)

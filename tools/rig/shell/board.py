@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rig.devicetree import binding, pi_overlays
 from rig.host import ROOT, Error, run
-from rig.shell import buses, printable, tree
+from rig.shell import printable, tree
 from rig.shell.buses import Bus
 from rig.shell.chips import Chip, Use
 from rig.shell.graft import Graft

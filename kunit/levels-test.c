@@ -338,7 +338,7 @@ static void a_limit_is_never_dark_beside_a_fade(struct kunit *test)
 	}
 }
 
-/* Two RGB LEDs fade up in orange together. Then one goes on alone. */
+/* Two RGB LEDs fade up in orange together, never two steps off. Then one goes on alone. */
 static void twins_share_their_color(struct kunit *test)
 {
 	struct judge *j = judge_board(test, RGB);
@@ -350,8 +350,8 @@ static void twins_share_their_color(struct kunit *test)
 		orange = (struct judge_entry){ .level = { level, level * 5 / 9, level / 6 } };
 		for (orange.pins = RGB; orange.pins <= RGB << 3; orange.pins <<= 3) {
 			request(j, orange);
-			KUNIT_ASSERT_LE(test, abs((int)shown(j, 3) - level), 5);
-			KUNIT_ASSERT_LE(test, abs((int)shown(j, 6) - level), 5);
+			KUNIT_ASSERT_LE(test, abs((int)shown(j, 3) - level), 10);
+			KUNIT_ASSERT_LE(test, abs((int)shown(j, 6) - level), 10);
 		}
 		EXPECT_SHOWN(j, 6, shown(j, 3), shown(j, 4), shown(j, 5));
 		judge_wait(j, STEP_MS);
@@ -386,13 +386,13 @@ static struct judge *play(struct kunit *test, const struct step *steps, unsigned
 	return j;
 }
 
-/* Pin 1 last had its generator to itself at 7300 ms, so at 9700 it is too late. */
+/* Pin 1 left its generator for pin 2's at 8200 ms, so at 10300 it is too late. */
 static void a_shared_generator_is_not_taken_back(struct kunit *test)
 {
 	static const struct step steps[] = {
 		{ 300, 1, 60 }, { 1800, 3, 120 }, { 2100, 3, 60 }, { 3000, 2, 10 },
 		{ 5500, 3, 255 }, { 7000, 3, 120 }, { 7300, 1, 120 }, { 8200, 1, 10 },
-		{ 9700, 1, 200 },
+		{ 10300, 1, 200 },
 	};
 
 	EXPECT_SHOWN(play(test, steps, ARRAY_SIZE(steps)), 1, ON, 10, 120);

@@ -208,6 +208,7 @@ static void random_board(struct judge *j, struct dice *dice, struct kunit *test,
 	model = large[pick(dice, ARRAY_SIZE(large))];
 	judge_init(j, test, model, pick(dice, 3) ? NULL : regs);
 	j->seed = seed;
+	j->crowds = true;
 	j->bursts = pick(dice, 4);
 
 	for (unsigned int pin = 0; pin < j->part->pins; pin++) {

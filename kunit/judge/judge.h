@@ -34,7 +34,7 @@ struct judge_pin {
 	u64 exact_at;			/* since when it shows the dim level that it wants */
 	u64 own_since, own_until;	/* its use of a generator, with gaps of less than 2 s */
 	u64 left_at;			/* when a request took it off a level that it had alone */
-	u64 followed_at;		/* when it last went along with a neighbour's step */
+	u64 followed_at, followed;	/* when it last went along with a step, and whose */
 	unsigned int jumps;		/* its changes while just one neighbour has been busy */
 };
 
@@ -48,7 +48,7 @@ struct judge_entry {
 
 /* One chip on trial. Times are in nanoseconds, and requests come at whole milliseconds. */
 struct judge {
-	u32 kept[32], excused[32];	/* by promise; judge_init() leaves these */
+	u32 kept[32], crowded[32], excused[32];	/* by promise; judge_init() leaves these */
 	struct kunit *test;
 	const struct pca95xx_part *part;
 	struct pca95xx_wishes wishes;
@@ -65,6 +65,7 @@ struct judge {
 	unsigned long owners;		/* those that had a generator after the last sync */
 	unsigned long movers;		/* those that had a generator when they were asked */
 	bool turned;			/* the panel has changed since the last sync */
+	bool crowds;			/* see judge_count() */
 	bool calm;			/* the picture has been judged as final */
 
 	unsigned int bytes, writes;	/* on the wire, since the last request */

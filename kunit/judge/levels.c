@@ -7,11 +7,6 @@
 
 #include "verdict.h"
 
-static unsigned long judge_asked(const struct judge *j, u64 span)
-{
-	return judge_leds(j, judge_within(j, p->asked_at, span));
-}
-
 static unsigned long judge_exempt(const struct judge *j)
 {
 	return j->panel.percent < 100 ? j->panel.exempt : 0;
@@ -21,6 +16,12 @@ static unsigned long judge_exempt(const struct judge *j)
 static unsigned long judge_first(const struct judge *j)
 {
 	return judge_exempt(j) | judge_leds(j, j->panel.percent < 100 && p->lit == p->cap);
+}
+
+/* Those, and the LEDs that might be dark without a generator of their own. */
+static unsigned long judge_urgent(const struct judge *j)
+{
+	return judge_first(j) | judge_leds(j, p->cap < 256 || (p->ceiling < 256 && j->inverted));
 }
 
 /* The LEDs with a generator that may be their own. Nobody can tell what a color has borrowed. */
@@ -42,21 +43,24 @@ static unsigned long judge_showing(const struct judge *j, unsigned int pin, u16 
 			     judge_flip(j, p - j->pin, before ? p->was_level : p->level));
 }
 
-/* The LED has a right to its level over all but its @seniors. It may wait for those that move. */
+/*
+ * The LED has a right to its level over all but its @seniors. But it is a right
+ * to one generator, and a viewer cannot tell whose one of @rivals has taken.
+ */
 static void judge_right(struct judge *j, enum judge_promise promise, unsigned int pin,
-			unsigned long seniors)
+			unsigned long seniors, unsigned long rivals)
 {
-	unsigned long moving = promise < JUDGE_KEEPS ? j->movers & judge_asked(j, JUDGE_REST) : 0;
 	unsigned long led = j->pin[pin].led;
 	struct judge_trial trial = { .better = led, .exact = led, .spared = seniors };
 
 	judge_unless(j, promise, pin, !(judge_leds(j, p->level != p->want) & led),
-		     seniors & moving & ~led || !judge_could_be(j, trial));
+		     rivals & ~led || !judge_could_be(j, trial));
 }
 
 /* Promises 1 and 2, and what promise 6 says of a single LED. */
 static void judge_ranks(struct judge *j, unsigned int pin)
 {
+	unsigned long first = judge_exempt(j) & BIT(pin) ? judge_exempt(j) : judge_first(j);
 	const struct judge_pin *p = &j->pin[pin];
 
 	/* Equal channels of opposite polarities cannot have one level. */
@@ -70,10 +74,9 @@ static void judge_ranks(struct judge *j, unsigned int pin)
 		judge_unless(j, JUDGE_LIT, pin, p->level,
 			     !judge_could_be(j, (struct judge_trial){ .better = BIT(pin) }));
 
-	if (judge_dim(p->want) && judge_exempt(j) & ~j->colors & BIT(pin))
-		judge_right(j, JUDGE_EXEMPT, pin, judge_exempt(j));
-	else if (judge_dim(p->want) && judge_first(j) & ~j->colors & BIT(pin))
-		judge_right(j, JUDGE_FULL, pin, judge_first(j));
+	if (judge_dim(p->want) && first & ~j->colors & BIT(pin))
+		judge_right(j, judge_exempt(j) & BIT(pin) ? JUDGE_EXEMPT : JUDGE_FULL, pin, first,
+			    first & j->movers & judge_asked(j, JUDGE_REST));
 }
 
 /* Promise 3, for a plain LED. LEDs that are @asked for one new level together count as one. */
@@ -90,7 +93,9 @@ static void judge_mover(struct judge *j, unsigned int pin, unsigned long asked)
 	if (self->exact_at && j->now - self->own_since >= JUDGE_AT_ONCE && !(sharers & ~alike))
 		self->left_at = j->now;
 	if (!afresh && judge_dim(self->want) && judge_within(j, self->left_at, JUDGE_REST))
-		judge_right(j, JUDGE_KEEPS, pin, judge_first(j) | judge_elders(j, self->left_at));
+		judge_right(j, JUDGE_KEEPS, pin, judge_first(j) | judge_elders(j, self->left_at),
+			    (judge_urgent(j) & judge_owners(j) & ~judge_elders(j, self->left_at)) |
+			    (judge_leds(j, p->left_at >= self->left_at) & ~judge_owners(j)));
 }
 
 /* Promise 5, for a pin that was borrowing, has not been asked lately, and has a new level. */
@@ -106,12 +111,13 @@ static void judge_jump(struct judge *j, unsigned int pin, unsigned long asked)
 	bool new_level = !judge_showing(j, pin, self->level, true);
 	/* Promise 1 has it move, if its limit leaves it no level that stands still. */
 	bool forced = self->ceiling < 256 &&
-		      !(in_reach & owners & ~self->led & ~judge_asked(j, JUDGE_REST));
+		      !(in_reach & exact & ~(j->colors | self->led) & ~judge_asked(j, JUDGE_REST));
 
 	/* One step is not yet a fade. */
 	if (new_level && here & came_along && !(here & exact & ~asked)) {
-		judge_unless(j, JUDGE_NO_FADE, pin, !judge_within(j, self->followed_at, JUDGE_REST),
-			     forced);
+		judge_unless(j, JUDGE_NO_FADE, pin, !(self->followed & here & came_along) ||
+			     !judge_within(j, self->followed_at, JUDGE_REST), forced);
+		self->followed = here & came_along;
 		self->followed_at = j->now;
 	}
 
@@ -123,21 +129,25 @@ static void judge_jump(struct judge *j, unsigned int pin, unsigned long asked)
 	for_each_pin(gone, j->colors & BIT(pin) ? 0 : away)
 		judge_unless(j, JUDGE_WAITS, pin, self->level != self->want || !new_level ||
 			     here & judge_asked(j, JUDGE_AT_ONCE) ||
-			     !(owners & ~here & judge_elders(j, j->pin[gone].left_at)),
+			     !(owners & ~here & ~asked & judge_leds(j, p->exact_at &&
+				p->exact_at < j->pin[gone].left_at)),
 			     !self->was_level || judge_first(j) & self->led);
 }
 
 /* Promise 6 for the LEDs that have just been asked, around the levels of all the others. */
-static void judge_newcomers(struct judge *j)
+static void judge_newcomers(struct judge *j, unsigned long asked)
 {
 	unsigned long fresh = judge_asked(j, JUDGE_AT_ONCE), waiting = 0;
 	unsigned long settled = judge_elders(j, j->now - JUDGE_AT_ONCE) | j->movers;
+
+	/* A color that has generators keeps them while the others are asked. */
+	fresh &= asked == j->busy && asked & j->colors ? ~0UL : ~(settled & j->colors);
 
 	/* Those that were borrowing already may have to wait for a generator that was left. */
 	if (j->movers & judge_asked(j, JUDGE_REST))
 		waiting = judge_leds(j, p->was_level != p->was_want);
 
-	judge_that(j, JUDGE_NEWCOMERS, __ffs(fresh), !judge_could_be(j, (struct judge_trial){
+	judge_that(j, JUDGE_NEWCOMERS, __ffs(asked), !judge_could_be(j, (struct judge_trial){
 		.better = fresh & ~waiting, .spared = judge_first(j) | settled | waiting,
 		.staying = j->leds & ~fresh,
 	}));
@@ -193,20 +203,24 @@ void judge_levels(struct judge *j)
 		else if (judge_within(j, p->asked_at, JUDGE_AT_ONCE + JUDGE_MS))
 			continue;
 		else if (p->exact_at && j->now - p->exact_at >= JUDGE_AT_ONCE)
-			judge_right(j, JUDGE_STAYS, pin, judge_first(j) | judge_elders(j, j->now));
+			judge_right(j, JUDGE_STAYS, pin, judge_first(j) | judge_elders(j, j->now),
+				    judge_urgent(j) & judge_owners(j) & moved);
 		else if (!p->exact_at && p->level != p->was_level)
 			judge_jump(j, pin, asked);
 	}
 
 	judge_remember(j, asked);
 	if (asked)
-		judge_newcomers(j);
+		judge_newcomers(j, asked);
 }
 
 /* Nothing has been asked for 2 s, so nobody waits, and only owners have a right. */
 void judge_levels_at_rest(struct judge *j)
 {
-	struct judge_trial trial = { j->leds, .spared = judge_first(j) | judge_owners(j) };
+	struct judge_trial trial = {
+		.better = j->leds, .spared = judge_first(j) | judge_owners(j),
+		.staying = j->colors & j->owners,
+	};
 	unsigned long borrowers = judge_leds(j, p->level != p->want);
 
 	j->calm = true;

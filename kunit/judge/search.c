@@ -4,7 +4,8 @@
  *
  * There is one tolerance. A viewer prefers some LEDs just right to all of them
  * a little off, so a level that nobody has asked for, and nobody shows, counts
- * against the driver only if it would more than halve the squared error.
+ * against the driver only if it would more than halve the squared error; and
+ * not while a limit or the night decides who may show what.
  */
 
 #include "verdict.h"
@@ -76,7 +77,7 @@ bool judge_could_be(const struct judge *j, struct judge_trial trial)
 	unsigned long mixed = judge_mixed(j), better = trial.better & ~mixed;
 	struct judge_needs needs = judge_needs(j, trial.staying | mixed, trial.exact);
 	unsigned int first[2] = { 1, 1 }, last[2] = { 255, 255 };
-	bool seen[257] = { true };
+	bool seen[257] = { true }, limits = judge_leds(j, p->want && p->ceiling < 256);
 	u32 now;
 
 	if (!(better & judge_leds(j, p->level != p->want)) || needs.count > 2)
@@ -97,9 +98,9 @@ bool judge_could_be(const struct judge *j, struct judge_trial trial)
 	now = judge_sum(better, JUDGE_NOW, JUDGE_NOW, U32_MAX);
 	for (unsigned int a = first[0]; a <= last[0]; a++) {
 		for (unsigned int b = needs.count ? first[1] : a; b <= last[1]; b++) {
-			u32 goal = seen[a] && seen[b] ? now : (now + 1) / 2;
+			u32 goal = seen[a] && seen[b] ? now : limits ? 0 : (now + 1) / 2;
 
-			if (judge_sum(better, a, b, goal) < goal &&
+			if (goal && judge_sum(better, a, b, goal) < goal &&
 			    judge_harmless(j, trial.spared, a, b)) {
 				kunit_err(j->test, "duties %u and %u would do better\n", a, b);
 				return true;

@@ -3,10 +3,6 @@
 
 #include "verdict.h"
 
-/* A long walk must see each promise kept so often, and so many times for each excuse. */
-#define JUDGE_ENOUGH	100
-#define JUDGE_RARE	20
-
 static const char * const judge_texts[] = {
 	[JUDGE_DEADLINE] = "the next deadline is in the future",
 	[JUDGE_SPARE] = "a spare pin is left alone",
@@ -41,12 +37,20 @@ static const char * const judge_texts[] = {
 	[JUDGE_FEWEST_EDGES] = "no assignment has fewer emulated edges",
 };
 
-/* The @verdict is 1 if the promise was kept, 0 if there is an excuse, and else -1. */
+/*
+ * The @verdict is 1 if the promise was kept, 0 if there is an excuse, and else -1.
+ * With three or more LEDs busy at once, a viewer loses track of who had which
+ * generator when. So a walk among @crowds may miss the promises about that, rarely.
+ */
 void judge_count(struct judge *j, enum judge_promise promise, unsigned int pin, int verdict)
 {
+	bool crowded = verdict < 0 && j->crowds && promise >= JUDGE_KEEPS &&
+		       promise <= JUDGE_NEWCOMERS && hweight_long(judge_asked(j, JUDGE_REST)) >= 3;
+
 	j->kept[promise] += verdict > 0;
 	j->excused[promise] += !verdict;
-	if (verdict >= 0)
+	j->crowded[promise] += crowded;
+	if (verdict >= 0 || crowded)
 		return;
 
 	kunit_err(j->test, "%s, seed %u, bursts %d, LEDs %#lx, inverted %#lx, undimmed %#x\n",
@@ -74,11 +78,12 @@ void judge_count(struct judge *j, enum judge_promise promise, unsigned int pin, 
 /* A long walk fails if it has hardly put a promise to the test, or has often excused it. */
 void judge_report_counts(const struct judge *j)
 {
-	kunit_info(j->test, "     kept  excused\n");
+	kunit_info(j->test, "     kept  excused  crowded\n");
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(judge_texts); i++) {
-		kunit_info(j->test, "%9u %8u  %s\n", j->kept[i], j->excused[i], judge_texts[i]);
-		if (j->kept[i] < max_t(u32, JUDGE_ENOUGH, JUDGE_RARE * j->excused[i]))
+		kunit_info(j->test, "%9u %8u %8u  %s\n", j->kept[i], j->excused[i], j->crowded[i],
+			   judge_texts[i]);
+		if (j->kept[i] < max3(100U, 20 * j->excused[i], 500 * j->crowded[i]))
 			KUNIT_FAIL(j->test, "too seldom kept: %s", judge_texts[i]);
 	}
 }

@@ -64,6 +64,11 @@ static inline bool judge_within(const struct judge *j, u64 when, u64 span)
 	return when && j->now - when < span;
 }
 
+static inline unsigned long judge_asked(const struct judge *j, u64 span)
+{
+	return judge_leds(j, judge_within(j, p->asked_at, span));
+}
+
 static inline bool judge_brightest(const struct judge *j, unsigned int pin)
 {
 	return !(judge_leds(j, p->want > j->pin[pin].want) & BIT(pin));

@@ -54,17 +54,17 @@ def run_shell(guest: Guest, text: str, cases: list[str],
 
 def run_shells(guest: Guest, scripts: dict[str, list[str]], after: str = "",
                timeout: float = 600, known: str = "",
-               lost: Collection[str] = ()) -> list[Result]:
+               lost: Collection[str] = (), before: str = "") -> list[Result]:
     """
     The same for several scripts, each with a shell and a driver of its own,
-    and then some more commands. A case may have a prefix that ends in a colon.
+    between some more commands. A case may have a prefix that ends in a colon.
     known matches a warning that is the kernel's own, and lost names functions
     whose memory the kernel leaks.
     """
     body = "rmmod leds-pca95xx || echo BUG: the driver stays loaded\n".join(
         f"(\n{text}\nrun_tests {' '.join(cases)}\n)\n"
         for text, cases in scripts.items())
-    console = guest.boot(f". /harness.sh\n{body}{after}",
+    console = guest.boot(f"{before}. /harness.sh\n{body}{after}",
                          timeout + 120 * (len(scripts) - 1))
     if known:
         console = re.sub(known, "(a known warning)", console, flags=re.S)
@@ -101,13 +101,24 @@ def kunit_results(case: str, group: dict[str, Any]) -> Iterator[Result]:
         yield from kunit_results(case or child["name"], child)
 
 
-def run_kunit(guest: Guest, module: str, after: str = "") -> list[Result]:
-    """Load a module of suites, unload it all, and run some more commands."""
-    guest.run(f"dmesg -c\nmodprobe -a leds-pca95xx {module}\ndmesg -c -r\n"
-              f"rmmod $(grep -o '^[^ ]*pca95xx[^ ]*' /proc/modules)\n{after}")
+def run_kunit(guest: Guest, names: Collection[str], before: str = "",
+              after: str = "") -> list[Result]:
+    """Load the module of each suite and unload it all, between commands."""
+    guest.run(f"{before}dmesg -c\n" + "".join(
+        f"modprobe -a leds-pca95xx pca95xx-{name.removeprefix('kunit-')}-test"
+        f"\necho @@ {name}\ndmesg -c -r\necho @@ end\n"
+        "rmmod $(grep -o '^[^ ]*pca95xx[^ ]*' /proc/modules)\n"
+        for name in names) + after)
     log = (guest.folder / "console.log").read_text()
+    return [Result(f"{name}:{each.name}", each.failure) for name in names
+            for each in parse_kunit(
+                guest, log.partition(f"@@ {name}\n")[2].partition("@@ ")[0])]
+
+
+def parse_kunit(guest: Guest, log: str) -> list[Result]:
     ktap = "\n".join(re.findall(r"^<\d>\[[ \d.]+\] (.*)", log, re.M))
     report = guest.folder / "kunit.json"
+    report.unlink(missing_ok=True)
     parser = subprocess.run(
         [sys.executable, "-B", source(guest.kernel.series)
          / "tools/testing/kunit/kunit.py", "parse", f"--json={report}"],

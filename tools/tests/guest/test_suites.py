@@ -3,8 +3,8 @@
 Each case of the shell suites in this folder and of the KUnit suites in kunit/.
 
 A guest runs all its cases in one boot, for which the first of them waits.
-The shell suites that ask nothing special of their guest share one, and so do
-those that are given the very same list of markers.
+The suites of one kind that ask nothing special of their guest share one, and
+so do those that are given the very same list of markers.
 """
 
 import zlib
@@ -16,6 +16,7 @@ from pytest import mark
 from rig.commands import coverage
 from rig.host import JOBS, ROOT, Error, debian
 from rig.vm import suites, udev
+from rig.vm.kernel import DEFAULT
 
 ARM32 = "6.1", "6.12", "7.3"
 # For 6.12, test_native.py runs these on the host, under the same names.
@@ -45,6 +46,15 @@ SUPPLIES = [mark.known(
     r"detected(?=(?:[^\n]*\n){1,8}[^\n]*extensions_sem)",
     r"WARNING: [^\n]* regulator_unregister\+")]
 
+# Lockdep takes nearly half of a guest's time. As it goes, the console turns
+# verbose.
+NO_LOCKDEP = """
+modprobe pca95xx-sim
+echo no-lockdep >/sys/kernel/debug/sim0/control
+dmesg -n 1
+rmmod pca95xx-sim
+"""
+
 # pytest.ini explains the markers. A suite that needs none needs no entry.
 MARKERS = {
     "access": [mark.extra, mark.kernels("6.12"), mark.udev, mark.files({
@@ -67,14 +77,16 @@ MARKERS = {
     "gpio": [EACH_RELEASE, HOLDS_A_LINE],
     "handover": [mark.enough(*ARM32)],
     "kunit-chip": PURE_IN_CI,
-    "kunit-fault": [mark.extra, mark.enough("6.12"), KMEMLEAK],
+    # "patch" runs it under lockdep, in User Mode Linux.
+    "kunit-fault": [mark.extra, mark.enough("6.12"), KMEMLEAK,
+                    mark.no_lockdep],
     "kunit-levels": PURE_IN_CI,
     "kunit-lines": [mark.enough("6.1", "7.3")],
     "kunit-panel": PURE_IN_CI,
     "kunit-rules": PURE_IN_CI,
     "kunit-timing": PURE_IN_CI,
     "kunit-walk": PURE_IF_NAMED,
-    "levels": [mark.kernels(*ARM32), mark.enough("6.12")],
+    "levels": [mark.kernels(*ARM32), mark.enough("7.3")],
     "night": [mark.enough("6.1", "7.3")],
     "nodeless": [mark.enough(*ARM32)],
     "openbmc": [mark.enough(*ARM32)],
@@ -99,10 +111,10 @@ FILES = {file.stem: file for file in Path(__file__).parent.glob("*.sh")} | {
 def guest_for(suite):
     """A machine with more cores gets more shared guests, to keep them busy."""
     markers = {each.name for each in MARKERS.get(suite, ())}
-    if FILES[suite].suffix == ".c":
-        return suite
     if markers - {"kernels", "enough"}:
         return min(each for each in MARKERS if MARKERS[each] is MARKERS[suite])
+    if FILES[suite].suffix == ".c":
+        return "kunit"
     return f"shared{zlib.crc32(suite.encode()) % max(1, JOBS // 2)}"
 
 
@@ -116,6 +128,15 @@ def all_cases():
             yield pytest.param(suite, case, id=f"{suite}:{case}", marks=[
                 mark.case(suite, case), mark.guest(guest_for(suite)),
                 *MARKERS.get(suite, ())])
+
+
+def needs_lockdep(item, kernel, chosen):
+    """KERNEL=all leaves it to the other kernels, if they run these suites."""
+    elsewhere = {each.callspec.params["suite"] for each in item.session.items
+                 if each.function is test
+                 and each.callspec.params["kernel"] != kernel}
+    return not (item.get_closest_marker("no_lockdep")
+                or kernel == DEFAULT and set(chosen) <= elsewhere)
 
 
 def boot(item, kernel, suite, chosen):
@@ -138,17 +159,17 @@ def boot(item, kernel, suite, chosen):
     if gcov:
         guest.modules = coverage.instrumented()
     after = coverage.DUMP if gcov else ""
+    before = "" if needs_lockdep(item, kernel, chosen) else NO_LOCKDEP
 
-    file = FILES[suite]
-    if file.suffix == ".sh":
+    if FILES[suite].suffix == ".sh":
         return suites.run_shells(guest, {
             FILES[each].read_text(): [f"{each}:{case}" for case in cases]
             for each, cases in chosen.items()
-        }, after, known="|".join(given("known")), lost=given("lost"))
-    if len(chosen[suite]) == 1:
+        }, after, known="|".join(given("known")), lost=given("lost"),
+            before=before)
+    if len(chosen) == len(chosen[suite]) == 1:
         guest.boot_args.append(f"kunit.filter_glob=*.{chosen[suite][0]}")
-    return [suites.Result(f"{suite}:{each.name}", each.failure) for each
-            in suites.run_kunit(guest, f"pca95xx-{file.stem}", after)]
+    return suites.run_kunit(guest, chosen, before, after)
 
 
 @pytest.fixture(scope="session")

@@ -15,6 +15,7 @@ import pytest
 from rig.devicetree import recent_schema
 from rig.host import ENV, JOBS, ROOT, Error, debian, run
 from rig.vm import suites
+from rig.vm.guest import SPLAT, excerpt
 from rig.vm.kernel import ARM, DEFAULT, source
 from rig.vm.patched import copy_places, patch_places, patched, write_patch
 
@@ -221,10 +222,17 @@ def test_as_modules():
 
 
 def test_kunit_py(tmp_path):
+    """Lockdep is cheap here, and kunit-fault leaves it to this run."""
     report = tmp_path / "kunit.json"
     with patched("7.3", "kunit") as tree:
         run(sys.executable, "tools/testing/kunit/kunit.py", "run",
-            f"--kunitconfig={DRIVER}", f"--json={report}", cwd=tree)
+            f"--kunitconfig={DRIVER}", f"--json={report}",
+            *(f"--kconfig_add=CONFIG_{name}=y" for name in (
+                "DEBUG_KERNEL", "PROVE_LOCKING", "DEBUG_ATOMIC_SLEEP")),
+            cwd=tree)
+        console = (tree / ".kunit/test.log").read_text()
+    assert "Lock dependency validator" in console
+    assert not SPLAT.search(console), excerpt(console)
     results = [result
                for suite in json.loads(report.read_text())["sub_groups"]
                for result in suites.kunit_results("", suite)]

@@ -111,9 +111,9 @@ ok 1 suite
     ("", "", set()), ("ok 2 second", "not ok 2 second", {"many"}),
     ("1 plain", "1 plain # SKIP", {"plain"})])
 def test_verdict_on_a_kunit_suite(tmp_path, old, new, failed):
-    (tmp_path / "console.log").write_text("".join(
-        f"<6>[ 1.0] {line}\n" for line in KTAP.replace(old, new).splitlines()))
-    results = suites.run_kunit(SimpleNamespace(
-        run=lambda _: "", folder=tmp_path, kernel=DEFAULT), "")
+    log = "".join(f"<6>[ 1.0] {line}\n"
+                  for line in KTAP.replace(old, new).splitlines())
+    results = suites.parse_kunit(
+        SimpleNamespace(folder=tmp_path, kernel=DEFAULT), log)
     assert {each.name for each in results} == {"plain", "many"}
     assert {each.name for each in results if each.failure} == failed

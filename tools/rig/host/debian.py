@@ -213,11 +213,11 @@ def unpack(suite: str, arch: str, *packages: str) -> Path:
     return folder
 
 
-def installed(package: str) -> bool:
-    """dpkg has a line for each of its architectures."""
-    return "installed" in subprocess.run(
-        ["dpkg-query", "-W", "-f=${db:Status-Status}\n", package],
-        capture_output=True, text=True).stdout.split()
+def installed(*packages: str) -> set[str]:
+    """Those that are. dpkg fails for a name that it has never seen."""
+    return set(re.findall(r"^installed (.*)", subprocess.run(
+        ["dpkg-query", "-W", "-f=${db:Status-Status} ${Package}\n", *packages],
+        capture_output=True, text=True).stdout, re.M))
 
 
 def has_qemu() -> bool:
@@ -229,7 +229,8 @@ def has_qemu() -> bool:
 
 def missing(packages: dict[str, str]) -> list[str]:
     if release():
-        return [package for package in packages if not installed(package)]
+        present = installed(*packages)
+        return [package for package in packages if package not in present]
     path = f"{os.environ['PATH']}:/usr/sbin:/sbin"
     return [f"{file} (Debian calls it {package})"
             for package, file in packages.items()

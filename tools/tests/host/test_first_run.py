@@ -51,7 +51,7 @@ def test_without_sudo():
         for change, cause in (("rm /etc/sudoers.d/ann", "refused"),
                               ("rm /usr/bin/sudo", "is missing")):
             desk.run(change)
-            said = desk.as_user("make demo")
+            said = desk.as_user("make shell")
             assert errors(said) == [
                 f"sudo {cause}. Have root run this, and try again:"], said
 

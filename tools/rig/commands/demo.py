@@ -72,7 +72,8 @@ def report(recording: Recording) -> None:
         f"{timeline.listing(messages, start)}\n\n"
         f"That is {wire.cost(messages)} bytes. Left alone for {SETTLE} s, the "
         f"LEDs blink on, and the next {QUIET} s\ncost "
-        f"{wire.cost(messages, recording.time('quiet'))} bytes.")
+        f"{wire.cost(messages, recording.time('quiet'))} bytes: while a line "
+        "is held low, the driver keeps checking for a reset.")
 
     picture = BUILD / "demo.svg"
     picture.write_text(timeline.svg(panel.title, [panel], 6, {

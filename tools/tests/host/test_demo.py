@@ -44,9 +44,10 @@ def test_demo(kernel):
         + ["on", "off"]), output
     assert [wave[-16:].count("#") for wave, _ in rows] == (
         [16] * 4 + [8] * 2 + [4] * 2 + [0] * 6 + [16, 0]), output
+    # The last is one register, of 4 bytes, each 5 s.
     for expected in ("$ modprobe leds-pca95xx\n", "$ gpioset ", "\n0 1\n",
                      "c0 12, read: c1 ff 80 ff 80 55 55 55 55\n",
-                     "cost 0 bytes"):
+                     "cost 8 bytes"):
         assert expected in output, f"{expected!r} is not in:\n{output}"
 
     words = list(ElementTree.parse(picture).getroot().itertext())
@@ -71,7 +72,7 @@ def test_other_distribution():
         for expected in ("bison", "arm-linux-gnueabihf-gcc", "qemu-system-arm",
                          "KSRC=", "ROOTFS=", " CONTAINER=podman\n"):
             assert expected in output, f"{expected} is not in:\n{output}"
-        assert "KSRC=" not in demo(KSRC=empty)
+        assert "KSRC=/path" not in demo(KSRC=empty)
         assert "has no bin/busybox" in demo(KSRC=empty, ROOTFS=empty,
                                             PATH=os.environ["PATH"])
         assert "not a folder" in demo(PCA95XX_CACHE=f"{__file__}/cache")

@@ -32,6 +32,8 @@ def run_script(guest: Guest, script: bytes, output: IO[bytes],
                strict: bool = False) -> int:
     """Return its status. The driver's warnings go to standard error."""
     guest.files["user-script"] = script.decode(errors="surrogateescape")
+    # It has a timer, which would hold up the clock.
+    guest.boot_args.append("psi=0")
     log = Log(strict)
     while True:
         with guest.started(start(guest, "script")) as qemu:

@@ -28,9 +28,14 @@ def closure(archive: debian.Archive, arch: Arch,
     for name in names:
         if name not in candidates:
             raise unknown(name, arch)
-    return re.findall(r"^Inst (\S+)", output(
-        "apt-get", *options, "install", "--simulate",
-        "--no-install-recommends", *names), re.M)
+    try:
+        plan = output("apt-get", *options, "install", "--simulate",
+                      "--no-install-recommends", *names)
+    except Error as error:
+        causes = re.findall(r"^ \S+ : .*|^E: .*", str(error), re.M)
+        raise Error("PACKAGES cannot be installed together: "
+                    + " ".join(causes[:1]).strip()) from None
+    return re.findall(r"^Inst (\S+)", plan, re.M)
 
 
 def unpack(arch: Arch, names: list[str]) -> Path:

@@ -5,83 +5,68 @@ import re
 
 import pytest
 
-from rig.devicetree import pi_overlays
-from rig.host import ROOT
 from rig.host.sandbox import commands
-from rig.vm import suites, udev
+from tests.host.test_manual import blocks
+from tests.host.test_shell import MANUAL, run_script
 
-PAGE = ROOT / "Documentation/leds/leds-pca95xx/describe.rst"
-
-# The simulator's words are those of an LED that the pin sinks, so the lamp on
-# pin 5 is lit while that pin is "off". udev loads the driver, as at any boot.
-START = """
-. /harness.sh
+SCRIPT = """\
+set -e
 . /udev.sh
-modprobe pca95xx-sim
-SIM=$(dirname $DEBUG/*/chips)
-plug pca9532
-{registers}
-watch_chip
-start_udev -s platform
-rest="off off off off off off off off off off"
-"""
+shows() {
+    panel --expect rgb:status $1 0
+    panel --expect red:fault $2 0
+    panel --expect white:lamp $3 0
+}
+boots=1
 
-FIRST_BOOT = """
-sleep 3
-like "$(history_of 0)" "*on off on off*"
-shows "* off off off off on $rest"
+panel --expect green:heartbeat on
+panel --expect green:heartbeat off
+as visitor ". /mnt/raise" 2>/dev/null && exit 1
+shows off off off
+as pi ". /mnt/raise"
+shows 255,64,0 on on
+trap 'echo ended after $boots boots' EXIT
+touch /tmp/first
+reboot
 
-refused as visitor ". /raise"
-shows "* off off off off on $rest"
-as pi ". /raise"
-shows "* on dim64 off on off $rest"
-watch_chip
-"""
+boots=$((boots + 1))
+[ ! -e /tmp/first ]
+shows off on off
+panel --log | grep -v heartbeat | awk '{ print $2, $3 }'
+as pi 'cat red:fault/brightness'
 
-SECOND_BOOT = """
-shows "* off off off on on $rest"
-undisturbed 4 5
-same "$(as pi 'cat /sys/class/leds/red:fault/brightness')" 255
-
-as pi ". /clear" &
-clear=$!
-as pi 'dd if=$(echo /dev/input/by-path/*) bs=16 count=1' >/tmp/event &
-reader=$!
+as pi ". /mnt/clear" &
+as pi 'dd if=$(echo /dev/input/by-path/*) bs=24 count=1 status=none' >/tmp/key &
 sleep 2
-shows "* off off off on on $rest"
-echo $((1 << 15)) >"$CHIP/pulled_low"
-wait $clear
-wait $reader
-shows "* off off off off on $rest"
-# EV_KEY, KEY_PROG1, pressed.
-same "$(od -An -j8 -td2 /tmp/event | xargs)" "1 148 1 0"
+shows off on off
+press pca9532-1-60-pin15
+wait
+shows off off off
+od -An -j16 -td2 /tmp/key | xargs
+
+case $- in *e*) echo still -e ;; esac
+for boot in 3 4; do
+    reboot
+done
 """
 
 
-def boot(kernel, name, script, registers=""):
-    """Return what the chip's pins show when the machine restarts."""
-    line, = pi_overlays.config_lines(re.search(
-        r":name: pca95xx-panel\n\n(.*?)\n\n", PAGE.read_text(), re.S)[1])
-    guest = suites.test_guest(kernel, name)
-    guest.overlays = [ROOT / "tools/guest/header.dtso",
-                      pi_overlays.load(line, guest.folder)]
-    guest.files |= udev.files(kernel.arch) | {
-        "raise": "\n".join(commands("Raising a fault", "describe")),
-        "clear": "\n".join(commands("Clearing it", "describe"))}
-    guest.run(START.format(registers=registers) + script, timeout=300)
-    console = (guest.folder / "console.log").read_text()
-    return re.search(r"60 at shutdown, \d+ changes: (.*)", console)[1].split()
-
-
-@pytest.mark.extra
 @pytest.mark.kernels("6.12")
-def test_a_fault_is_raised_outlasts_a_reboot_and_is_cleared(kernel):
-    pins = boot(kernel, "panel-first", FIRST_BOOT)
-    assert pins == ["off"] * 4 + ["on", "on"] + ["off"] * 10
+def test_a_fault_is_raised_outlasts_a_reboot_and_is_cleared(kernel, tmp_path):
+    files = {"config": blocks(MANUAL / "describe.rst", "none")[0][1],
+             "raise": "\n".join(commands("Raising a fault", "describe")),
+             "clear": "\n".join(commands("Clearing it", "describe")),
+             "rules": ""}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+        (tmp_path / name).chmod(0o644)
+    done = run_script(SCRIPT, f"CONFIG={tmp_path}/config", f"FILES={tmp_path}",
+                      f"RULES={tmp_path}/rules")
 
-    # The chip keeps its power. In a dimmer's selectors, 1 pulls a pin low.
-    selectors = sum(1 << 2 * pin for pin, word in enumerate(pins)
-                    if word == "on").to_bytes(4, "little").hex(" ")
-    pins = boot(kernel, "panel-second", SECOND_BOOT,
-                f"chip regs 00 80 00 80 {selectors}")
-    assert pins == ["off"] * 5 + ["on"] + ["off"] * 10
+    # Only the fault LED was lit as the second boot began, and it stayed so.
+    # The key is EV_KEY, KEY_PROG1, pressed.
+    assert done.stdout.splitlines() == [
+        "red:fault on", "255", "1 148 1 0", "still -e",
+        "reboot: it must end a line of the script, outside any loop, if or "
+        "function", "ended after 2 boots"], done.stdout + done.stderr
+    assert re.search("kernel:|status 2", done.stderr)[0] == "status 2"

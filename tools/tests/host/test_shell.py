@@ -100,6 +100,14 @@ def use_prompt(terminal):
     terminal.shows("○ lamp +off", "chip replug\n")
     terminal.shows("^kernel: .*answers again")
 
+    terminal.shows("^Rebooting.*\n(.*\n)*kernel: .*ignoring.*\n.*leds#$",
+                   "clear; reboot\n")
+    terminal.shows("1 enter +high, pressed")
+    terminal.shows(r"● status +255 64 128 \(as", "echo 64 | tee \\$*/b*; "
+                   "echo 128 | tee *pin7/b*; sleep 1; "
+                   "echo 255 50 140 >status/multi_intensity; "
+                   "echo 255 >status/brightness\n")
+
     terminal.shows(r"^pca9531-1-60\n(.*\n)*100\n.*#$", "clear; seq 100\n")
     terminal.shows("^42$", "sh -c 'echo $((6 * 7)); read n; echo $((n * 7)); "
                    "exec sleep 999'\n")
@@ -161,71 +169,75 @@ def test_usage_examples(kernel):
     assert done.returncode and "ended with status 3" in done.stderr
 
 
-def test_a_script_waits_for_a_button(kernel, tmp_path):
-    (tmp_path / "config").write_text(
-        blocks(MANUAL / "describe.rst", "none")[0][1])
-    script = "\n".join(["set -e", *commands("Raising a fault", "describe"),
-                        "(sleep 1; cat red:fault/brightness; "
-                        "press pca9532-1-60-pin15) &",
-                        *commands("Clearing it", "describe"),
-                        "cat red:fault/brightness"])
-    done = run_script(script, f"CONFIG={tmp_path}/config")
-    assert (done.returncode, done.stdout) == (0, "255\n0\n"), done
-
-
 NAS = """
 set -e
-shows() {
-    sleep 0.1
-    panel --once | grep -Eq " $1 +$2$" || { panel; echo not: $*; false; }
-}
-# The times at which a pin of a chip has changed, in milliseconds.
+# The times at which an LED has changed since "forget", in milliseconds.
 edges() {
-    awk -v pin=$2 '$2 == pin { print int($1 / 1000) }' \
-        /run/sim/chips/$1/history
+    panel --log $1 | awk -v since=$since '$1 > since { print $1 * 1000 }'
 }
 forget() {
-    echo 0 | tee /run/sim/chips/*/changes >/dev/null
+    read -r since _ </proc/uptime
 }
 [ $(ls -d bay* | wc -l) = 12 ]
-shows green:power on
+panel --expect green:power on
 
-shows green:lan on
+panel --expect green:lan on
 forget
 ping -c1 -W1 192.0.2.2 >/dev/null || true
-[ $(edges 60 9 | wc -l) -ge 2 ]
+[ $(edges green:lan | wc -l) -ge 2 ]
 ip link set eth0 down
-shows green:lan off
+panel --expect green:lan off
 
-dd if=/dev/input/event0 of=/tmp/event bs=24 count=1 2>/dev/null &
-sleep 0.1
-press power
-wait
-echo key $(od -An -j16 -td2 /tmp/event)
-
-LOCATE
-sleep 1
+@Locating bays
+panel --expect bay2 500/500
+panel --expect bay9 500/500
 forget
 sleep 3
-echo edges $(edges 60 1 | head -5) and $(edges 61 2 | head -5)
+echo edges $(edges bay2 | head -5) and $(edges bay9 | head -5)
+echo none | tee bay[29]/trigger
 
-echo 255 >red:fault/brightness
-NIGHT
-shows green:power "level 2[56]"
-shows red:fault on
-echo 100 >green:power/device/brightness
-shows green:power on
+@A breathing LED
+for state in on 127 off 127 on; do
+    panel --expect green:power $state 3
+done
+echo none >green:power/trigger
+
+percent=60
+@A level bar
+for bay in 1:on 2:on 3:on 4:153 5:off 6:off; do
+    panel --expect bay${bay%:*} ${bay#*:}
+done
+echo 0 | tee bay*/brightness
 
 echo 1 >/tmp/stat
 (
-DISK
+@Disk activity
 ) &
 sleep 1
 forget
 sleep 1
 echo 2 | dd of=/tmp/stat conv=notrunc 2>/dev/null
 sleep 1
-echo flashes $(($(edges 60 0 | wc -l) / 2))
+echo flashes $(($(edges bay1 | wc -l) / 2))
+kill $!
+
+echo 255 | tee green:power/brightness red:fault/brightness
+date -s 21:59:00
+echo 0 >/run/sim/chips/60/reads
+(
+@A night schedule
+) >/dev/null &
+panel --expect green:power 25 70
+date +dusk\\ %R
+panel --expect red:fault on 0
+panel --expect green:power on 36000
+date +dawn\\ %R
+echo reads $(cat /run/sim/chips/60/reads)
+
+dd if=/dev/input/event0 of=/tmp/event bs=24 count=1 2>/dev/null &
+press power
+wait $!
+echo key $(od -An -j16 -td2 /tmp/event)
 """
 
 
@@ -234,12 +246,14 @@ def test_nas_recipe(kernel, tmp_path):
     for name in "config", "rules":
         (tmp_path / name).write_text(textwrap.dedent(re.search(
             rf":name: pca95xx-nas-{name}\n\n((?:(?:   .*)?\n)+)", page)[1]))
+
+    def recipe(heading):
+        """The two bays begin at different times."""
+        joint = "\nsleep 0.3\n" if heading[1] == "Locating bays" else "\n"
+        return joint.join(commands(heading[1], "recipes"))
+
     done = run_script(
-        NAS.replace("LOCATE", "\nsleep 0.3\n".join(
-            commands("Locating bays", "recipes")))
-        .replace("NIGHT", *commands("Night mode", "recipes"))
-        .replace("DISK", "\n".join(commands("Disk activity", "recipes")))
-        .replace("/sys/block/sda", "/tmp"),
+        re.sub("(?m)^@(.*)", recipe, NAS).replace("/sys/block/sda", "/tmp"),
         f"CONFIG={tmp_path}/config", f"RULES={tmp_path}/rules")
     assert done.returncode == 0, done.stdout + done.stderr
     assert not re.search("config, line|kernel:", done.stderr), done.stderr
@@ -250,6 +264,10 @@ def test_nas_recipe(kernel, tmp_path):
         "edges (.*) and (.*)", done.stdout).groups())
     assert len(first) == len(second) == 5
     assert all(abs(one - other) <= 2 for one, other in zip(first, second))
+
+    assert "dusk 22:00\ndawn 07:00\n" in done.stdout
+    # A poll for the button every 20 ms would be 1,620,000.
+    assert int(re.search(r"reads (\d+)", done.stdout)[1]) < 20000
 
 
 @pytest.mark.extra

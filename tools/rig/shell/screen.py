@@ -39,7 +39,7 @@ class Screen:
         self.size = shutil.get_terminal_size()
         self.painted: list[Row] = []
         self.top = len(self.rows())
-        # What the guest has written since its last newline.
+        # What the guest has written since its last newline, or clear.
         self.line = b""
 
     @property
@@ -79,7 +79,7 @@ class Screen:
             self.send(SAVE + WHOLE + NO_WRAP + text.encode() + WRAP + RESTORE)
 
     def write(self, data: bytes) -> None:
-        self.line = (self.line + data).rpartition(b"\n")[2][-4096:]
+        self.line = re.split(rb"\n|\033\[H", self.line + data)[-1][-4096:]
         self.send(data)
         if WIPES.search(data):
             self.line = b""

@@ -36,7 +36,7 @@ panel --log | grep -v heartbeat | awk '{ print $2, $3 }'
 as pi 'cat red:fault/brightness'
 
 as pi ". /mnt/clear" &
-as pi 'dd if=$(echo /dev/input/by-path/*) bs=24 count=1 status=none' >/tmp/key &
+as pi 'dd if=$(echo /dev/input/by-path/*) bs=24 count=1' >/tmp/key 2>/tmp/log &
 sleep 2
 shows off on off
 press pca9532-1-60-pin15

@@ -23,11 +23,12 @@
 /* Each rank outweighs all later ones. */
 enum pca95xx_rank {
 	PCA95XX_RANK_DARK,	/* lit LEDs that are left dark */
+	PCA95XX_RANK_WAIT,	/* levels that a borrower takes from under a claim */
 	PCA95XX_RANK_EXEMPT,	/* at night, LEDs that are not dimmed and have to borrow */
 	PCA95XX_RANK_FULL,	/* and those that ask for their maximum */
-	PCA95XX_RANK_TAKEN,	/* levels taken from an owner, or from under a claim */
+	PCA95XX_RANK_TAKEN,	/* LEDs that lose their level to one with no right to it */
 	PCA95XX_RANK_CLAIM,	/* the error of LEDs that use their claim */
-	PCA95XX_RANK_SHAKEN,	/* LEDs that lose their level to one, or have to follow a fade */
+	PCA95XX_RANK_SHAKEN,	/* those that lose a level to a claim, or must follow a fade */
 	PCA95XX_RANK_ERROR,	/* the error of all */
 	PCA95XX_RANK_TUNING,	/* levels that change */
 	PCA95XX_RANKS
@@ -187,11 +188,14 @@ static u16 pca95xx_try_level(const struct pca95xx_fit *fit, struct pca95xx_trial
 
 		/* A new request may use a level that was left, but a borrower has to wait. */
 		if (fit->claims[i] && !(askers & (fit->recent | fit->claims[i])))
-			trial->cost[PCA95XX_RANK_TAKEN]++;
+			trial->cost[PCA95XX_RANK_WAIT]++;
 	}
 
 	/* A borrower stands still, so it goes only to a level that does. */
-	return askers && !trial->fades[i] ? U16_MAX : open | fit->recent;
+	if (fit->levels->reserved & BIT(i) || (askers && !trial->fades[i]))
+		return U16_MAX;
+
+	return open | fit->recent;
 }
 
 static void pca95xx_try(const struct pca95xx_fit *fit, struct pca95xx_trial *trial,

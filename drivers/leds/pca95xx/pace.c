@@ -18,9 +18,9 @@
 #define PCA95XX_BYTE_NS		(NSEC_PER_SEC / 400)
 #define PCA95XX_BURST_NS	(32ULL * PCA95XX_BYTE_NS)
 
-/* Rather than be 50 ms late, requests may take 1,100 bytes a second. */
+/* Rather than be 50 ms late, requests may take 1,150 bytes a second. */
 #define PCA95XX_WAIT_NS		(44U * NSEC_PER_MSEC)
-#define PCA95XX_RUSH_BYTE_NS	(NSEC_PER_SEC / 1100)
+#define PCA95XX_RUSH_BYTE_NS	(NSEC_PER_SEC / 1150)
 
 #define PCA95XX_FLASH_NS	(20U * NSEC_PER_MSEC)
 
@@ -74,9 +74,9 @@ void pca95xx_pace_stretch(struct pca95xx_pace *pace, struct pca95xx_wishes *wish
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_pace_stretch);
 
-/* The chip has those @wishes, since @now and for so many @bytes. */
+/* The chip has those @wishes, for so many @bytes that went out from @start until @now. */
 void pca95xx_pace_sent(struct pca95xx_pace *pace, const struct pca95xx_wishes *wishes,
-		       unsigned int bytes, u64 now)
+		       unsigned int bytes, u64 start, u64 now)
 {
 	unsigned long lit = pca95xx_lit_leds(wishes), pins = lit & ~pace->lit & wishes->flashed;
 	unsigned int pin;
@@ -89,9 +89,9 @@ void pca95xx_pace_sent(struct pca95xx_pace *pace, const struct pca95xx_wishes *w
 		return;
 
 	/* What was sent in a rush is not made up for later. */
-	pace->paid_at = clamp(pace->paid_at, now, now + PCA95XX_BURST_NS) +
+	pace->paid_at = clamp(pace->paid_at, start, start + PCA95XX_BURST_NS) +
 			mul_u32_u32(bytes, PCA95XX_BYTE_NS);
-	pace->sent_at = now;
+	pace->sent_at = start;
 	pace->bytes = bytes;
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_pace_sent);

@@ -139,7 +139,7 @@ unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes,
 /**
  * struct pca95xx_pace - when a chip's LEDs may next be written; zeroes are a valid start
  * @paid_at: when the bytes so far will have had their share of the bus's time
- * @sent_at: the end of the last write
+ * @sent_at: the start of the last write
  * @bytes: its length
  * @lit: the pins of the LEDs that it left lit
  * @stretched: those of them that have been asked to go off since
@@ -159,6 +159,6 @@ u64 pca95xx_pace_due(const struct pca95xx_pace *pace, unsigned long changed, uns
 void pca95xx_pace_stretch(struct pca95xx_pace *pace, struct pca95xx_wishes *wishes,
 			  unsigned long urgent, u64 now);
 void pca95xx_pace_sent(struct pca95xx_pace *pace, const struct pca95xx_wishes *wishes,
-		       unsigned int bytes, u64 now);
+		       unsigned int bytes, u64 start, u64 now);
 
 #endif

@@ -223,7 +223,7 @@ static noinline_for_stack int pca95xx_write_leds(struct pca95xx_engine *engine,
 	if (ret)
 		pca95xx_renew(engine, target->changed);
 	else
-		pca95xx_pace_sent(&engine->pace, &wishes, engine->regs.bytes - before,
+		pca95xx_pace_sent(&engine->pace, &wishes, engine->regs.bytes - before, now,
 				  ktime_get_ns());
 
 	return ret;

@@ -193,9 +193,7 @@ EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_panel);
 void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained,
 		       unsigned long undimmed)
 {
-	if (undimmed & pca95xx_dimmed(wishes))
-		wishes->panel.exempt |= undimmed | ~retained;
-
+	wishes->panel.exempt |= undimmed;
 	pca95xx_wish_steady(wishes, wishes->leds & ~retained, 0);
 	wishes->changed |= PCA95XX_WHOLE_PANEL;
 	wishes->resting = true;

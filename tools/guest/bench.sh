@@ -217,3 +217,21 @@ longest_stretch() {
 	echo 0 >$timed/lock_ns
 	echo 0 >$timed/timer_ns
 }
+
+# beside_a_sensor MS: print the bytes and the changes of pins on $SIM, and how long a read took.
+beside_a_sensor() {
+	local file bytes=0 changes=0 count
+
+	sleep 0.2
+	for file in "$SIM"/chips/6?/bytes "$SIM"/chips/6?/changes; do
+		echo 0 >"$file"
+	done
+	echo "$1" >"$SENSOR/watch"
+	for file in "$SIM"/chips/6?; do
+		read -r count <"$file/bytes"
+		bytes=$((bytes + count))
+		read -r count <"$file/changes"
+		changes=$((changes + count))
+	done
+	echo "sensor: $bytes $changes $(cat "$SENSOR/mean_us") $(cat "$SENSOR/worst_us")"
+}

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rig.host import BUILD, ROOT, Error
+from rig.vm import suites
 from rig.vm.guest import Guest
 from rig.vm.kernel import KERNELS, source
 
@@ -89,4 +90,4 @@ def build() -> Path:
         raise Error(f"the comparison is with {IN_TREE.title}, and {tree} "
                     "holds another version")
     KERNEL.build()
-    return KERNEL.modules(*KERNEL.cached_compiler(), flavour="driver")
+    return suites.test_modules(KERNEL)

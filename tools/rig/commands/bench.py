@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from rig.bench import (costs, drivers, everyday, interrupts, many_chips, panel,
-                       pictures, tools)
+                       pictures, shared_bus, tools)
 from rig.bench.drivers import DRIVERS, IN_TREE, KERNEL, OURS, Driver
 from rig.bench.report import Report, heading
 from rig.bench.workloads import WINDOW, WORKLOADS, Steady, Workload
@@ -138,15 +138,16 @@ def report_many_chips(report: Report, runs: Recordings) -> None:
                           few[driver].faults + many[driver].faults)
 
 
-def build_helper() -> Path:
+def build_helpers() -> Path:
     folder = fresh(BUILD / KERNEL.name / "bench")
-    shutil.copy(ROOT / "tools/guest/bench.c", folder)
-    (folder / "Kbuild").write_text("obj-m := bench.o\n")
+    for name in "bench.c", "sensor.c":
+        shutil.copy(ROOT / "tools/guest" / name, folder)
+    (folder / "Kbuild").write_text("obj-m := bench.o sensor.o\n")
     run(*KERNEL.make("-s", f"M={folder}"))
-    return folder / "bench.ko"
+    return folder
 
 
-def record_all(modules: Path) -> dict[str, Recordings]:
+def record_all(modules: Path, helpers: Path) -> dict[str, Recordings]:
     """Each board's run on each driver. The longest come first."""
     one_chip = ("\nall_dark\n".join(load.script() for load in WORKLOADS)
                 + "insmod /bench.ko\n"
@@ -166,13 +167,12 @@ def record_all(modules: Path) -> dict[str, Recordings]:
     # The in-tree driver has no spinlock, no timer and no RGB. Our planner
     # plays its scenes on the host.
     left_out = ("interrupts", IN_TREE), ("pictures", OURS)
-    helper = build_helper()
 
     def run_one(name: str, driver: Driver) -> Recording:
         nodes, devices, script = boards[name]
         guest = drivers.board(f"bench/{name}", driver, modules, nodes, devices,
                               everyday.BUTTONS * (name == "everyday"))
-        guest.files["bench.ko"] = helper
+        guest.files["bench.ko"] = helpers / "bench.ko"
         return record(guest, drivers.prelude(driver) + script)
 
     say(f"Running {len(boards)} boards")
@@ -187,7 +187,11 @@ def record_all(modules: Path) -> dict[str, Recordings]:
 
 def main() -> None:
     modules = drivers.build()
-    runs = record_all(modules)
+    helpers = build_helpers()
+    runs = record_all(modules, helpers)
+    with ThreadPoolExecutor(JOBS) as pool:
+        shared = dict(zip(DRIVERS, pool.map(
+            lambda each: shared_bus.run(each, modules, helpers), DRIVERS)))
 
     report = Report()
     report_bytes(report, "Bytes on the wire", WORKLOADS, runs["one"])
@@ -196,6 +200,7 @@ def main() -> None:
                  runs["everyday"])
     report_panel(report, runs["panel"])
     pictures.report(report, runs["pictures"][IN_TREE])
+    shared_bus.report(report, shared)
     report_wake_ups(report, runs["one"])
     report_latency(report, runs["one"])
     report_interrupts(report, runs["interrupts"][OURS])

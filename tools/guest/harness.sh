@@ -19,6 +19,11 @@ sleep() {
 	read -r -t "$1" _ <&9 || :
 }
 
+# No request is later than this, however busy the chip.
+let_it_land() {
+	sleep 0.05
+}
+
 # first_line FILE
 first_line() {
 	local line
@@ -198,7 +203,7 @@ chip() {
 
 # count NAME: bytes, transfers, reads, changes or struck, once the worker has had its turn.
 count() {
-	sleep 0.01
+	let_it_land
 	first_line "$CHIP/$1"
 }
 
@@ -206,7 +211,7 @@ count() {
 watch_chip() {
 	local name
 
-	sleep 0.01
+	let_it_land
 	for name in bytes transfers reads changes struck; do
 		echo 0 >"$CHIP/$name"
 	done
@@ -216,14 +221,14 @@ watch_chip() {
 shows() {
 	local pins
 
-	sleep 0.01
+	let_it_land
 	read -r pins <"$CHIP/pins"
 	like "$pins" "$1"
 }
 
 # history [AWK-ARGUMENTS] PROGRAM: run awk on the changes since watch_chip.
 history() {
-	sleep 0.01
+	let_it_land
 	awk "$@" "$CHIP/history"
 }
 
@@ -281,12 +286,17 @@ never_above() {
 	}' "$CHIP/brightest" || fail "a limit of $level was exceeded"
 }
 
-# After the read-back that follows a request, nothing crosses the bus.
+# After the read-back that follows a request, nothing crosses the bus but idle checks, which
+# read one register every 5 s at most. The suite "idle" says which chips get those.
 falls_silent() {
+	local reads
+
 	sleep 7
 	watch_chip
-	sleep 10
-	same "$(count bytes) bytes" "0 bytes"
+	sleep 9.8
+	reads=$(count reads)
+	within "$reads" 0 2
+	same "$(count bytes) bytes" "$((4 * reads)) bytes"
 }
 
 unbind() {

@@ -36,10 +36,12 @@ neighbours_do_not_change() {
 
 	light 0 0
 	light 0 30
+	sleep 0.2
 	light 3 200
 	shows "dim30 off dim100 on *"
 	undisturbed 2
 	light 0 0
+	sleep 2.1
 	shows "off off dim100 dim200 *"
 }
 test_neighbours_do_not_change() { on_both_families neighbours_do_not_change; }
@@ -208,7 +210,7 @@ max_brightness() {
 
 	watch_chip
 	light 0 30
-	sleep 0.01
+	let_it_land
 	light 0 255
 	same "$(history_of 0)" "dim30 dim60"
 	light 0 0

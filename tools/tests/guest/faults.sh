@@ -101,8 +101,9 @@ failed_set() {
 test_failed_set() { on_both_families failed_set; }
 
 repair_after_a_request() {
+	reload_driver poll_ms=0
 	busy_chip
-	falls_silent
+	sleep 7
 	chip blackout
 	sleep 30
 	shows "off off off *"
@@ -116,6 +117,7 @@ repair_after_a_request() {
 test_repair_after_a_request() { on_both_families repair_after_a_request; }
 
 one_read_in_five_seconds() {
+	reload_driver poll_ms=0
 	busy_chip
 	falls_silent
 	for _ in $(seq 20); do

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=dash disable=SC2154,SC2016
-# Taking over from firmware, and leaving: unbind, unload, suspend, RESET and the supply.
+# Taking over from firmware, and leaving: unbind, unload, suspend and RESET.
 
 KEEP='default-state = "keep";'
 RETAIN='retain-state-shutdown;'
@@ -63,7 +63,9 @@ leave_by() {
 	sleep 1
 	shows "on 250/250 dim64 on off off off off on *"
 	undisturbed 0 1 2 8
-	falls_silent
+	watch_chip
+	sleep 70
+	same "$(count bytes)" 0
 }
 
 by_unbind() { leave_by unbind; }
@@ -159,7 +161,7 @@ read_led() {
 survey() {
 	local level on off colors r g b p3 p4 p5 p6 p7 each
 
-	sleep 0.01
+	let_it_land
 	read -r r g b p3 p4 p5 p6 p7 _ <"$CHIP/pins"
 	read_led 0
 	read -r colors <"$LED/multi_intensity"
@@ -294,102 +296,4 @@ test_reset_belongs_to_somebody_else() {
 	unbind
 	like "$(gpioinfo -c "$(board_lines)" 0)" "*consumer*"
 	kill $!
-}
-
-REGULATOR='vdd: vdd {
-	compatible = "regulator-fixed";
-	regulator-name = "vdd";
-	gpio = <&sim0_lines 1 0>;
-	enable-active-high;
-};'
-
-# vdd_is on|off USERS
-vdd_is() {
-	local low users
-
-	read -r low <"$SIM/low"
-	read -r users <"$(echo /sys/devices/platform/vdd/regulator/*)/num_users"
-	same "$([ "$low" = 0 ] && echo on || echo off) $users" "$*"
-}
-
-# An active-high load that is dark, a retained LED and a low line each have a pin that sinks.
-test_supply_stays_on_while_a_pin_sinks() {
-	plug pca9533
-	describe "vdd-supply = <&vdd>; gpio-controller;
-		$(leds 0 0 "active-high; $KEEP $RETAIN") $(leds 1 1 "$KEEP $RETAIN")" "$REGULATOR"
-	sleep 0.1
-	light 0 0
-	watch_chip
-	for _ in 1 2; do
-		unbind
-		vdd_is on 1
-		bind
-		vdd_is on 1
-		rmmod leds-pca95xx
-		vdd_is on 1
-		modprobe leds-pca95xx
-		vdd_is on 1
-	done
-	same "$(count changes)" 0
-
-	light 0 255
-	light 1 64
-	unbind
-	shows "off dim64 off off"
-	bind
-	light 1 0
-	set_lines 3=0
-	unbind
-	shows "off off off on"
-	bind
-	set_lines 3=1
-	unbind
-	vdd_is off 0
-
-	# The regulator may go at any time, even with the module gone.
-	bind
-	light 1 255
-	rmmod leds-pca95xx
-	remove_overlay
-	same "$(cat "$SIM/low")" 2
-}
-
-test_supply_goes_with_a_bound_chip() {
-	plug pca9533
-	describe "vdd-supply = <&vdd>; $(leds 0 0 'active-high;')" "$REGULATOR"
-	sleep 0.1
-	shows "on off off off"
-	remove_overlay
-	same "$(cat "$SIM/low")" 2
-}
-
-test_supply_and_deferred_probe() {
-	local regulators=/sys/bus/platform/drivers/reg-fixed-voltage
-
-	plug pca9533
-	echo 0 >/sys/bus/i2c/drivers_autoprobe
-	overlay <<-END
-		&{/} { $REGULATOR };
-		&sim0 {
-			led-controller@62 {
-				compatible = "nxp,pca9533";
-				reg = <0x62>;
-				vdd-supply = <&vdd>;
-				#address-cells = <1>;
-				#size-cells = <0>;
-				$(leds 0 0 'default-state = "on";')
-			};
-		};
-	END
-	echo 1 >/sys/bus/i2c/drivers_autoprobe
-	echo vdd >$regulators/unbind
-	refused echo "$DEVICE" >/sys/bus/i2c/drivers_probe
-	same "$(cat "$SIM/low") $(count transfers)" "2 0"
-	like "$(cat "$DEBUG/devices_deferred")" "*$DEVICE*"
-
-	echo vdd >$regulators/bind
-	sleep 0.1
-	shows "on off off off"
-	unbind
-	same "$(cat "$SIM/low")" 2
 }

@@ -16,10 +16,10 @@ panel() {
 		};"
 }
 
-# ask PIN LEVEL: and let the chip have it before the next.
+# ask PIN LEVEL: and wait until it is no longer fitted together with the next.
 ask() {
 	light "$1" "$2"
-	sleep 0.01
+	sleep 0.15
 }
 
 # color RED GREEN BLUE [BRIGHTNESS]: from dark, after any earlier color is forgotten.
@@ -69,6 +69,21 @@ fully_on_may_be_nearest() {
 	undisturbed 0 1
 }
 test_fully_on_may_be_nearest() { on_both_families fully_on_may_be_nearest; }
+
+# As a script sets three plain LEDs behind one lens: orange, and later yellow.
+a_picture_is_fitted_as_a_whole() {
+	panel
+	light 0 240
+	light 1 120
+	light 2 10
+	shows "on dim120 dim10 *"
+	sleep 3
+	light 0 250
+	light 1 240
+	light 2 20
+	shows "on dim240 dim20 *"
+}
+test_a_picture_is_fitted_as_a_whole() { on_both_families a_picture_is_fitted_as_a_whole; }
 
 an_led_keeps_its_generator() {
 	panel
@@ -123,9 +138,10 @@ two_fades() {
 }
 test_two_fades() { on_both_families two_fades; }
 
-# The third comes as the breath rises, is fully on, falls and is off.
+# The third comes as the breath rises, is fully on, falls and is off. It is fitted with the
+# breath for 100 ms, and then stands still.
 a_breath_and_a_latecomer() {
-	local wait
+	local wait settled
 
 	panel
 	ask 0 128
@@ -134,8 +150,10 @@ a_breath_and_a_latecomer() {
 		sleep $wait
 		watch_chip
 		ask 2 30
+		sleep 0.1
+		settled=$(changes_of 2)
 		sleep 3
-		within "$(changes_of 2)" 1 2
+		same "$(changes_of 2)" "$settled"
 		fades 1 0 255 13
 
 		watch_chip
@@ -154,7 +172,7 @@ test_a_breath_and_a_latecomer() { on_both_families a_breath_and_a_latecomer; }
 
 # The others come during a beat, between two, and in the long pause.
 a_heartbeat_keeps_its_level() {
-	local wait
+	local wait settled
 
 	panel
 	for wait in 2.55 2.7 3.3; do
@@ -164,10 +182,11 @@ a_heartbeat_keeps_its_level() {
 		watch_chip
 		ask 1 10
 		ask 2 20
-		sleep 3
-		within "$(changes_of 2)" 1 2
-		sleep 8
-		within "$(changes_of 2)" 1 2
+		# It may have had the heartbeat's generator until the next beat.
+		sleep 1
+		settled=$(changes_of 2)
+		sleep 10
+		same "$(changes_of 2)" "$settled"
 		same "$(history_of 1)" dim10
 		shows "* dim10 dim10 off off off *"
 		history '$2 == 0 { beats++; if ($3 != "dim200" && $3 != "off") exit 1 }

@@ -82,7 +82,8 @@ test_bad_values() {
 	shows "dim128 *"
 }
 
-a_dark_panel_is_silent() {
+# Its requests bring a read-back in 5 s, like any others, and no write.
+a_dark_panel_is_not_written() {
 	describe "$(leds 0 3) $(leds 4 4 'active-high;')"
 	night 0
 	sleep 7
@@ -92,12 +93,18 @@ a_dark_panel_is_silent() {
 	light 2 64
 	light 4 255
 	sleep 12
-	same "$(count bytes) $(actual 0 2 4)" "0 0 0 0"
+	same "$(actual 0 2 4)" "0 0 0"
+	same "$(count transfers)" "$(count reads)"
+	within "$(count reads)" 2 4
+	shows "off off off off on *"
+
+	chip blackout
+	sleep 5
 	shows "off off off off on *"
 	night 100
 	shows "* * dim64 off off *"
 }
-test_a_dark_panel_is_silent() { on_both_families a_dark_panel_is_silent; }
+test_a_dark_panel_is_not_written() { on_both_families a_dark_panel_is_not_written; }
 
 triggers_keep_under_the_ceiling() {
 	describe "$(leds 0 2) $(leds 3 3 'max-brightness = <100>;')"
@@ -143,7 +150,7 @@ suspend_and_repair() {
 
 	# The chip is blank, with its generators at half, when an LED is connected to one.
 	light 1 0
-	sleep 0.01
+	let_it_land
 	chip blackout
 	light 1 255
 	sleep 6
@@ -153,21 +160,44 @@ suspend_and_repair() {
 }
 test_suspend_and_repair() { on_both_families suspend_and_repair; }
 
-unload_at_night() {
-	describe "$(leds 0 1 'default-state = "keep"; retain-state-shutdown;') $(leds 2 2)"
+# Pins 0 to 2 and the color come through with their day. Pin 3 is retained, but not kept.
+reboots_at_night() {
+	local both='default-state = "keep"; retain-state-shutdown;' share
+
+	describe "$(leds 0 2 "$both") $(leds 4 4)
+		$(echo "$COLOR" | sed "s/color = <9>;/& $both/")"
+	light 0 255
+	light 1 64
+	blink 2 500 500
+	echo 64 255 0 >"$RGB/multi_intensity"
+	echo 255 >"$RGB/brightness"
+	for share in 10 10 0 1 99; do
+		night $share
+		light 4 255
+		sleep 0.3
+		rmmod leds-pca95xx
+		shows "on dim64 500/500 off off off off off dim64 on off *"
+		modprobe leds-pca95xx
+		same "$(panel brightness) $(get 0 brightness) $(get 1 brightness)" "100 255 64"
+		same "$(get 2 delay_on) $(get 2 delay_off)" "500 500"
+		same "$(cat "$RGB/multi_intensity" "$RGB/brightness" | xargs)" "64 255 0 255"
+	done
+}
+test_reboots_at_night() { on_both_families reboots_at_night; }
+
+retained_but_not_kept_stays_dim() {
+	describe "$(leds 0 0 'retain-state-shutdown;')
+		$(leds 1 1 'default-state = "keep"; retain-state-shutdown; retain-state-suspended;')"
 	night 10
 	light 0 255
-	blink 1 500 500
-	light 2 255
-	rmmod leds-pca95xx
-	shows "dim25 dim25 off *"
-	modprobe leds-pca95xx
-	same "$(panel brightness) $(get 0 brightness) $(actual 0)" "100 25 25"
-	never_above 25 0 1 2
-	light 0 255
-	shows "on *"
+	light 1 255
+	suspend_and_resume
+	like "$(cat "$CHIP/asleep")" "off dim25 *"
+	unbind
+	shows "dim25 on *"
+	never_above 25 0
 }
-test_unload_at_night() { on_both_families unload_at_night; }
+test_retained_but_not_kept_stays_dim() { on_both_families retained_but_not_kept_stays_dim; }
 
 retained_blinks_get_generators() {
 	describe "$(leds 0 0 'retain-state-shutdown; retain-state-suspended;') $(leds 1 2)"
@@ -249,15 +279,30 @@ what_it_really_shows() {
 	describe "$(leds 0 2)"
 	light 0 20
 	light 1 60
+	sleep 0.2
 	light 2 170
 	same "$(actual 0 1 2) $(get 2 brightness)" "20 60 255 170"
 	led 0
 	same "$(stat -c %a "$LED/actual_brightness")" 444
-	sleep 7
+
+	# One reading does for all, and for 5 s.
+	sleep 12
 	watch_chip
 	same "$(actual 0 1 2)" "20 60 255"
+	sleep 4.5
+	same "$(actual 0)" 20
 	sleep 7
-	same "$(count bytes)" 0
+	same "$(count bytes)" 11
+
+	chip blackout
+	same "$(actual 0)" 20
+	shows "dim20 dim60 on *"
+	sleep 12
+	chip unplug
+	refused cat "$LED/actual_brightness"
+	like "$(cat /tmp/refusal)" "*Input/output error*"
+	chip replug
+	sleep 5
 
 	chip unplug
 	light 0 255

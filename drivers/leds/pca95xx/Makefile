@@ -10,6 +10,3 @@ leds-pca95xx-y				+= led.o sysfs.o debugfs.o power.o core.o
 leds-pca95xx-$(CONFIG_GPIOLIB)		+= gpio.o
 leds-pca95xx-$(CONFIG_OF_GPIO)		+= hog.o consumers.o
 leds-pca95xx-$(CONFIG_GPIOLIB_IRQCHIP)	+= irq.o
-
-# define_trace.h includes trace.h.
-CFLAGS_sync.o				:= -I$(src)

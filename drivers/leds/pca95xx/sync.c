@@ -12,9 +12,6 @@
 
 #include "sync.h"
 
-#define CREATE_TRACE_POINTS
-#include "trace.h"
-
 #define PCA95XX_READ_GAP_NS	(5ULL * NSEC_PER_SEC)
 #define PCA95XX_LAZY_GAP_NS	(60ULL * NSEC_PER_SEC)
 #define PCA95XX_POLL_MIN_MS	100
@@ -157,7 +154,6 @@ static int pca95xx_write(struct pca95xx_engine *engine, const struct pca95xx_wri
 		return ret;
 
 	ret = pca95xx_regs_write(&engine->regs, write);
-	trace_pca95xx_write(&engine->regs, write, ret);
 	if (ret) {
 		engine->unknown = GENMASK(write->first + write->count - 1, write->first);
 		return ret;
@@ -210,7 +206,6 @@ static noinline_for_stack int pca95xx_write_leds(struct pca95xx_engine *engine,
 	now = ktime_get_ns();
 	pca95xx_pace_stretch(&engine->pace, &wishes, urgent, now);
 	pca95xx_plan_update(&engine->plan, &wishes, &engine->shadow, now);
-	trace_pca95xx_plan(&engine->regs, &engine->plan);
 
 	scoped_guard(spinlock_irqsave, &engine->lock) {
 		engine->planned = target->image;

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=dash disable=SC2154
-# The debugfs file and the tracepoints.
+# The debugfs file.
 
 view() {
 	tr -s ' ' <"$DEBUG/leds-pca95xx/$DEVICE"
@@ -75,18 +75,4 @@ bytes $bytes, errors 0, repairs 1"
 	like "$(view)" "*1 led on level 64 generator *night mode at 25 %*"
 	unbind
 	same "$(ls "$DEBUG/leds-pca95xx")" ""
-}
-
-test_tracepoints() {
-	local tracing=/sys/kernel/tracing
-
-	plug pca9533
-	describe "$(leds 0 3)"
-	echo 1 >$tracing/events/pca95xx/enable
-	light 3 64
-	sleep 0.1
-	echo 0 >$tracing/events/pca95xx/enable
-	same "$(sed -n 's/.* pca95xx_//p' $tracing/trace | sed 's/ deadline=0$//')" \
-		"plan: $DEVICE changed=0x8 emulated=0x0 image=[00 80 00 40 c0]
-write: $DEVICE reg=4 data=[40 c0] ret=0"
 }

@@ -6,6 +6,11 @@
 	sub(/^[^;]*;/, "")
 }
 
+# It is we who left a mux's supply out.
+/^pca954x .*using dummy regulator/ {
+	next
+}
+
 /^leds-pca95[x35]+[ :]/ ||
 level <= 4 && /^((gpio-keys|gpio-keys-polled|leds-gpio|led-backlight|pca954x|i2c) |WARNING:|BUG:)/ {
 	printf "\033_pca95xx %s %s\033\\", level <= 4 ? "warning" : "log", $0

@@ -100,7 +100,7 @@ def use_prompt(terminal):
     terminal.shows("○ lamp +off", "chip replug\n")
     terminal.shows("^kernel: .*answers again")
 
-    terminal.shows("^Rebooting.*\n(.*\n)*kernel: .*ignoring.*\n.*leds#$",
+    terminal.shows("^Rebooting.*\nkernel: .*ignoring.*\n(.*\n)*.*leds#$",
                    "clear; reboot\n")
     terminal.shows("1 enter +high, pressed")
     terminal.shows(r"● status +255 64 128 \(as", "echo 64 | tee \\$*/b*; "

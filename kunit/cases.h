@@ -9,9 +9,6 @@
 #define ON	256
 #define STEP_MS	50
 
-static const enum pca95xx_model families[] = { PCA9552, PCA9532 };
-KUNIT_ARRAY_PARAM(family, families, model_name);
-
 /* The test's part, fresh from reset: an LED for each pin, or one for all of @color. */
 static inline struct judge *judge_board(struct kunit *test, unsigned long color)
 {
@@ -57,6 +54,13 @@ static inline unsigned int dim(struct judge *j, u8 percent)
 	judge_sync(j);
 
 	return j->bytes;
+}
+
+/* Wait for things to settle: first the levels, and then the blinks. */
+static inline void judge_settle(struct judge *j)
+{
+	judge_wait(j, j->calm ? 2000 : 4000);
+	judge_blinks_settled(j);
 }
 
 /* Light an LED, and wait until the level is its own. */

@@ -3,6 +3,9 @@
 
 #include "cases.h"
 
+static const enum pca95xx_model families[] = { PCA9552, PCA9532 };
+KUNIT_ARRAY_PARAM(family, families, model_name);
+
 static struct judge *board(struct kunit *test, unsigned long exempt)
 {
 	struct judge *j = judge_board(test, 0);

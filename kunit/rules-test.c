@@ -3,6 +3,9 @@
 
 #include "cases.h"
 
+static const enum pca95xx_model families[] = { PCA9552, PCA9532 };
+KUNIT_ARRAY_PARAM(family, families, model_name);
+
 static unsigned long forecast(const struct judge *j)
 {
 	return pca95xx_plan_forecast(&j->wishes, &j->plan.target.image);

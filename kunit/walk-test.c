@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Every short sequence of requests, and long random ones, before the judge. */
 
-#include "judge/judge.h"
+#include "cases.h"
 
 static unsigned int seeds = 400;
 module_param(seeds, uint, 0444);

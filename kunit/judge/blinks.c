@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What was promised of blinks: their times, their phase, and who gets a generator. */
 
-#include "verdict.h"
+#include "judge.h"
 
 /* The wave with which a generator could give this pin its blink, or 0. */
 u32 judge_wave(const struct judge *j, unsigned int pin)
@@ -15,14 +15,12 @@ u32 judge_wave(const struct judge *j, unsigned int pin)
 	return PCA95XX_WAVE(PCA95XX_WAVE_PSC(wave), judge_flip(j, pin, PCA95XX_WAVE_DUTY(wave)));
 }
 
-static void judge_generator(struct judge *j, unsigned int pin)
+static bool judge_on_time(const struct judge *j, const struct judge_pin *p)
 {
-	struct judge_pin *p = &j->pin[pin];
 	int unit = 256 * j->chip.model->hz, period = 1000 * p->shape.ticks;
 
-	judge_that(j, JUDGE_TIMES, pin, judge_wave(j, pin) &&
-		   abs(period * p->shape.lit - (int)p->blink.on_ms * unit) < unit &&
-		   abs(period * (256 - p->shape.lit) - (int)p->blink.off_ms * unit) < unit);
+	return abs(period * p->shape.lit - (int)p->blink.on_ms * unit) < unit &&
+	       abs(period * (256 - p->shape.lit) - (int)p->blink.off_ms * unit) < unit;
 }
 
 /* In milliseconds, and emulated. */
@@ -63,16 +61,14 @@ void judge_blinks(struct judge *j)
 	for_each_pin(pin, j->leds) {
 		struct judge_pin *p = &j->pin[pin];
 
-		if (!p->blink.on_ms || !p->level) {
-			p->emulated_at = 0;
-		} else if (judge_in_hardware(p)) {
-			judge_generator(j, pin);
+		if (judge_in_hardware(p)) {
+			judge_that(j, JUDGE_TIMES, pin, judge_wave(j, pin) && judge_on_time(j, p));
 			judge_need(&taken, judge_wave(j, pin));
-			p->emulated_at = 0;
-		} else {
+		} else if (p->blink.on_ms && p->level) {
 			judge_emulation(j, pin);
 			emulated |= BIT(pin);
 		}
+		p->emulated_at = emulated & BIT(pin) ? p->emulated_at : 0;
 	}
 
 	for_each_pin(pin, emulated) {
@@ -134,3 +130,4 @@ void judge_blinks_settled(struct judge *j)
 	edges = judge_edges(j, now);
 	judge_that(j, JUDGE_FEWEST_EDGES, 0, least >= edges - edges / 40);
 }
+EXPORT_SYMBOL_GPL(judge_blinks_settled);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The trial: requests go to the driver and into the record, and time passes. */
 
-#include "verdict.h"
+#include "judge.h"
 
 /* Night takes its share of a level, rounded down, but leaves a lit LED lit. */
 static u16 judge_scale(const struct judge *j, unsigned int pin, u16 lit)
@@ -11,22 +11,17 @@ static u16 judge_scale(const struct judge *j, unsigned int pin, u16 lit)
 	return share ? max(share / 100, 1U) : 0;
 }
 
-/* A pin is due what it was left with. */
+/* A pin is due what it was left with. blinks.c holds the times that the user is told to it. */
 static void judge_adopt(struct judge *j, unsigned int pin, unsigned long led, u16 cap)
 {
 	struct sim_shape shape = judge_look(j, &j->chip, pin);
-	u32 period = 1000 * shape.ticks, unit = 256 * j->chip.model->hz;
 	u16 level = shape.ticks > 1 ? 256 : shape.lit;
 
 	j->pin[pin] = (struct judge_pin){
 		.led = led, .lit = min(level, cap), .cap = cap, .level = level, .shape = shape,
+		.blink = j->wishes.pin[pin].blink,
 	};
-	if (shape.ticks > 1)
-		j->pin[pin].blink = (struct pca95xx_timing){
-			.on_ms = DIV_ROUND_CLOSEST(period * shape.lit, unit) ?: 1,
-			.off_ms = DIV_ROUND_CLOSEST(period * (256 - shape.lit), unit) ?: 1,
-			.wave = PCA95XX_WAVE(shape.ticks - 1, shape.lit),
-		};
+	j->owners |= judge_dim(level) ? led & j->leds : 0;
 }
 
 static void judge_note_request(struct judge *j, unsigned long pins)
@@ -45,6 +40,7 @@ static void judge_probe(struct judge *j)
 	j->plan = (struct pca95xx_plan){ .deadline = PCA95XX_NEVER };
 	j->panel = (struct pca95xx_panel){ .exempt = j->was_panel.exempt, .percent = 100 };
 	j->was_panel = j->panel;
+	j->owners = 0;
 	judge_note_request(j, 0);
 }
 
@@ -96,7 +92,7 @@ void judge_ask(struct judge *j, struct judge_entry entry)
 	struct pca95xx_request request = { .pins = entry.pins };
 	struct pca95xx_timing blink = {};
 	const u8 *level = entry.level;
-	bool new_level = false;
+	unsigned long changed = 0;
 
 	judge_log(j, entry);
 	if (entry.on_ms)
@@ -110,20 +106,19 @@ void judge_ask(struct judge *j, struct judge_entry entry)
 		u16 lit = min_t(u16, *level + (*level == 255), p->cap);
 
 		if (memcmp(&p->blink, &blink, sizeof(blink))) {
-			j->asked |= entry.pins;
 			p->blink_at = entry.keep_blink ? 0 : j->now;
 			p->emulated_at = 0;
+			j->asked |= entry.pins;
 		}
-		new_level |= p->lit != lit;
+		changed |= p->lit != lit ? entry.pins : 0;
 		request.level[pin] = *level++;
 		p->lit = lit;
 		p->blink = blink;
 	}
 
-	if (new_level) {
-		j->asked |= entry.pins;
-		judge_note_request(j, entry.pins);
-	}
+	j->asked |= changed;
+	if (changed)
+		judge_note_request(j, changed);
 	pca95xx_wish_request(&j->wishes, &request, j->now);
 }
 EXPORT_SYMBOL_GPL(judge_ask);
@@ -192,14 +187,6 @@ void judge_wait(struct judge *j, unsigned int ms)
 }
 EXPORT_SYMBOL_GPL(judge_wait);
 
-/* Wait for things to settle: first the levels, and then the blinks. */
-void judge_settle(struct judge *j)
-{
-	judge_wait(j, j->calm ? 2000 : 4000);
-	judge_blinks_settled(j);
-}
-EXPORT_SYMBOL_GPL(judge_settle);
-
 /*
  * Shut down, and start again by day. If the generators can show all that is
  * @retained, what is also @kept must be just as it was asked for.
@@ -229,12 +216,12 @@ void judge_reboot(struct judge *j, unsigned long retained, unsigned long kept)
 	}
 
 	judge_probe(j);
-	for_each_pin(pin, j->leds) {
-		unsigned long led = j->pin[pin].led;
+	for (unsigned long left = j->leds, led; left; left &= ~led) {
+		unsigned int pin = __ffs(left);
 
-		if (pin == __ffs(led))
-			judge_claim(j, led, led & j->inverted, min_t(u16, j->pin[pin].cap, 255));
-		if (pin == __ffs(led) && !(kept & led))
+		led = j->pin[pin].led;
+		judge_claim(j, led, led & j->inverted, min_t(u16, j->pin[pin].cap, 255));
+		if (!(kept & led))
 			judge_ask(j, (struct judge_entry){ .pins = led });
 	}
 	judge_sync(j);

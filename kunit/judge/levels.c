@@ -5,7 +5,7 @@
  * that come before it. Each such case is counted as an excuse.
  */
 
-#include "verdict.h"
+#include "judge.h"
 
 static unsigned long judge_exempt(const struct judge *j)
 {
@@ -22,12 +22,6 @@ static unsigned long judge_first(const struct judge *j)
 static unsigned long judge_urgent(const struct judge *j)
 {
 	return judge_first(j) | judge_leds(j, p->cap < 256 || (p->ceiling < 256 && j->inverted));
-}
-
-/* The LEDs with a generator that may be their own. Nobody can tell what a color has borrowed. */
-static unsigned long judge_owners(const struct judge *j)
-{
-	return judge_leds(j, judge_dim(p->level) && (p->level == p->want || j->colors & p->led));
 }
 
 /* The LEDs that have had a generator since @when, but for gaps that they may return from. */
@@ -51,7 +45,7 @@ static void judge_right(struct judge *j, enum judge_promise promise, unsigned in
 			unsigned long seniors, unsigned long rivals)
 {
 	unsigned long led = j->pin[pin].led;
-	struct judge_trial trial = { .better = led, .exact = led, .spared = seniors };
+	struct judge_trial trial = { led, led, seniors, seniors & j->colors & j->owners };
 
 	judge_unless(j, promise, pin, !(judge_leds(j, p->level != p->want) & led),
 		     rivals & ~led || !judge_could_be(j, trial));
@@ -85,7 +79,7 @@ static void judge_mover(struct judge *j, unsigned int pin, unsigned long asked)
 	struct judge_pin *self = &j->pin[pin];
 	unsigned long alike = asked & ~j->colors & judge_leds(j, p->want == self->want) &
 			      (j->inverted & BIT(pin) ? j->inverted : ~j->inverted);
-	unsigned long sharers = judge_showing(j, pin, self->was_level, true) & j->owners;
+	unsigned long sharers = judge_showing(j, pin, self->was_level, true) & j->was_owners;
 	/* A first step, when every dim LED has just been asked, is part of a new picture. */
 	bool afresh = !judge_within(j, self->left_at, JUDGE_REST) &&
 		      !(judge_leds(j, judge_dim(p->want)) & ~judge_asked(j, JUDGE_AT_ONCE));
@@ -94,15 +88,15 @@ static void judge_mover(struct judge *j, unsigned int pin, unsigned long asked)
 		self->left_at = j->now;
 	if (!afresh && judge_dim(self->want) && judge_within(j, self->left_at, JUDGE_REST))
 		judge_right(j, JUDGE_KEEPS, pin, judge_first(j) | judge_elders(j, self->left_at),
-			    (judge_urgent(j) & judge_owners(j) & ~judge_elders(j, self->left_at)) |
-			    (judge_leds(j, p->left_at >= self->left_at) & ~judge_owners(j)));
+			    (judge_urgent(j) & j->owners & ~judge_elders(j, self->left_at)) |
+			    (judge_leds(j, p->left_at >= self->left_at) & ~j->owners));
 }
 
 /* Promise 5, for a pin that was borrowing, has not been asked lately, and has a new level. */
 static void judge_jump(struct judge *j, unsigned int pin, unsigned long asked)
 {
 	struct judge_pin *self = &j->pin[pin];
-	unsigned long here = judge_showing(j, pin, self->level, false), owners = judge_owners(j);
+	unsigned long here = judge_showing(j, pin, self->level, false), owners = j->owners;
 	unsigned long came_along = asked & owners & judge_showing(j, pin, self->was_level, true);
 	unsigned long away = judge_leds(j, judge_within(j, p->left_at, JUDGE_REST)) & ~owners;
 	unsigned long exact = judge_leds(j, judge_dim(p->level) && p->level == p->want);
@@ -153,12 +147,10 @@ static void judge_newcomers(struct judge *j, unsigned long asked)
 	}));
 }
 
-static void judge_remember(struct judge *j, unsigned long asked)
+static void judge_remember(struct judge *j, unsigned long asked, unsigned long borrowers)
 {
-	unsigned long owners = judge_owners(j), elders = judge_elders(j, j->now);
-	unsigned long borrowers = judge_leds(j, p->level != p->want);
+	unsigned long elders = judge_elders(j, j->now), owners = j->owners;
 
-	j->owners = owners;
 	for_each_pin(pin, j->leds) {
 		struct judge_pin *p = &j->pin[pin];
 		bool joined = judge_showing(j, pin, p->level, false) & owners & ~p->led;
@@ -180,14 +172,17 @@ void judge_levels(struct judge *j)
 {
 	unsigned long asked = judge_asked(j, 1) & judge_leds(j, p->want != p->was_want);
 	unsigned long moved = judge_leds(j, p->level != p->was_level);
+	unsigned long borrowers = judge_leds(j, p->level != p->want);
 
 	if (j->calm)
 		judge_that(j, JUDGE_FINAL, __ffs(moved | BIT(SIM_PINS)), !moved);
 	if (!asked && !moved)
 		return;
 
-	/* Those that had a generator have had it up to now. */
-	for_each_pin(pin, j->owners)
+	/* Nobody can tell what a color has borrowed, so any of its levels may be its own. */
+	j->was_owners = j->owners;
+	j->owners = judge_leds(j, judge_dim(p->level)) & (j->colors | ~borrowers);
+	for_each_pin(pin, j->was_owners)
 		j->pin[pin].own_until = j->now;
 	for_each_pin(pin, asked && asked != j->busy ? j->leds : 0)
 		j->pin[pin].jumps = 0;
@@ -204,12 +199,12 @@ void judge_levels(struct judge *j)
 			continue;
 		else if (p->exact_at && j->now - p->exact_at >= JUDGE_AT_ONCE)
 			judge_right(j, JUDGE_STAYS, pin, judge_first(j) | judge_elders(j, j->now),
-				    judge_urgent(j) & judge_owners(j) & moved);
+				    judge_urgent(j) & j->owners & moved);
 		else if (!p->exact_at && p->level != p->was_level)
 			judge_jump(j, pin, asked);
 	}
 
-	judge_remember(j, asked);
+	judge_remember(j, asked, borrowers);
 	if (asked)
 		judge_newcomers(j, asked);
 }
@@ -218,8 +213,7 @@ void judge_levels(struct judge *j)
 void judge_levels_at_rest(struct judge *j)
 {
 	struct judge_trial trial = {
-		.better = j->leds, .spared = judge_first(j) | judge_owners(j),
-		.staying = j->colors & j->owners,
+		j->leds, .spared = judge_first(j) | j->owners, .staying = j->colors & j->owners
 	};
 	unsigned long borrowers = judge_leds(j, p->level != p->want);
 

@@ -8,7 +8,7 @@
  * not while a limit or the night decides who may show what.
  */
 
-#include "verdict.h"
+#include "judge.h"
 
 /* More than all other errors together. */
 #define JUDGE_DARK	0x200000U
@@ -35,23 +35,19 @@ static void judge_tabulate(const struct judge *j, unsigned int pin)
 	judge_errors[JUDGE_NOW][pin] = judge_error(j, pin, p->level);
 	for (unsigned int duty = 0; duty < 256; duty++) {
 		int level = judge_flip(j, pin, duty);
-		u32 error = (level - p->want) * (level - p->want);
 
 		judge_errors[duty][pin] = duty && level >= least && level <= p->ceiling ?
-					  min(plain, error) : plain;
+					  min(plain, judge_error(j, pin, level)) : plain;
 	}
 }
 
-/* The error of @pins beside two generators. Adding stops at @enough. */
-static u32 judge_sum(unsigned long pins, unsigned int a, unsigned int b, u32 enough)
+/* The error of @pins beside two generators. */
+static u32 judge_sum(unsigned long pins, unsigned int a, unsigned int b)
 {
 	u32 sum = 0;
 
-	for_each_pin(pin, pins) {
+	for_each_pin(pin, pins)
 		sum += min(judge_errors[a][pin], judge_errors[b][pin]);
-		if (sum >= enough)
-			return sum;
-	}
 
 	return sum;
 }
@@ -59,16 +55,9 @@ static u32 judge_sum(unsigned long pins, unsigned int a, unsigned int b, u32 eno
 static bool judge_harmless(const struct judge *j, unsigned long spared, unsigned int a,
 			   unsigned int b)
 {
-	for_each_pin(pin, j->leds) {
-		unsigned long led = j->pin[pin].led & spared;
-
-		if (j->pin[pin].level && judge_sum(BIT(pin), a, b, U32_MAX) == JUDGE_DARK)
-			return false;
-		if (judge_sum(led, a, b, U32_MAX) > judge_sum(led, JUDGE_NOW, JUDGE_NOW, U32_MAX))
-			return false;
-	}
-
-	return true;
+	return !judge_leds(j, (p->level && judge_sum(BIT(p - j->pin), a, b) == JUDGE_DARK) ||
+			      judge_sum(p->led & spared, a, b) >
+			      judge_sum(p->led & spared, JUDGE_NOW, JUDGE_NOW));
 }
 
 bool judge_could_be(const struct judge *j, struct judge_trial trial)
@@ -95,12 +84,12 @@ bool judge_could_be(const struct judge *j, struct judge_trial trial)
 		seen[judge_flip(j, pin, j->pin[pin].level)] = true;
 	}
 
-	now = judge_sum(better, JUDGE_NOW, JUDGE_NOW, U32_MAX);
+	now = judge_sum(better, JUDGE_NOW, JUDGE_NOW);
 	for (unsigned int a = first[0]; a <= last[0]; a++) {
 		for (unsigned int b = needs.count ? first[1] : a; b <= last[1]; b++) {
 			u32 goal = seen[a] && seen[b] ? now : limits ? 0 : (now + 1) / 2;
 
-			if (goal && judge_sum(better, a, b, goal) < goal &&
+			if (goal && judge_sum(better, a, b) < goal &&
 			    judge_harmless(j, trial.spared, a, b)) {
 				kunit_err(j->test, "duties %u and %u would do better\n", a, b);
 				return true;

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The report of a broken promise, and the count of how often each was put to the test. */
 
-#include "verdict.h"
+#include "judge.h"
 
-static const char * const judge_texts[] = {
+static const char * const judge_texts[JUDGE_PROMISES] = {
 	[JUDGE_DEADLINE] = "the next deadline is in the future",
 	[JUDGE_SPARE] = "a spare pin is left alone",
 	[JUDGE_BYSTANDER] = "no byte disturbs a bystander",
@@ -70,9 +70,8 @@ void judge_count(struct judge *j, enum judge_promise promise, unsigned int pin, 
 				  p - j->pin, p->want, p->ceiling, p->level, p->was_level,
 				  p->shape.lit, p->shape.ticks);
 
-	KUNIT_ASSERT_TRUE_MSG(j->test, false, "%llu ms, at %u %%: pin %u: %s",
-			      div_u64(j->now, JUDGE_MS), j->panel.percent, pin,
-			      judge_texts[promise]);
+	KUNIT_ASSERT_GE_MSG(j->test, verdict, 0, "%llu ms, at %u %%: pin %u: %s",
+			    div_u64(j->now, JUDGE_MS), j->panel.percent, pin, judge_texts[promise]);
 }
 
 /* A long walk fails if it has hardly put a promise to the test, or has often excused it. */
@@ -80,7 +79,7 @@ void judge_report_counts(const struct judge *j)
 {
 	kunit_info(j->test, "     kept  excused  crowded\n");
 
-	for (unsigned int i = 0; i < ARRAY_SIZE(judge_texts); i++) {
+	for (unsigned int i = 0; i < JUDGE_PROMISES; i++) {
 		kunit_info(j->test, "%9u %8u %8u  %s\n", j->kept[i], j->excused[i], j->crowded[i],
 			   judge_texts[i]);
 		if (j->kept[i] < max3(100U, 20 * j->excused[i], 500 * j->crowded[i]))

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* One plan goes out, and no byte of it may do harm. */
 
-#include "verdict.h"
+#include "judge.h"
 
 #define JUDGE_BYTES	32
 

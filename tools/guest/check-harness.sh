@@ -88,6 +88,7 @@ in_use() {
 	describe "$LINES $(leds 0 5; rgb 6)"
 	light 0 200
 	light 1 40
+	sleep 0.2
 	light 2 50
 	blink 3 100 700
 	put 4 trigger default-on

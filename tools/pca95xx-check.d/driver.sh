@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=dash disable=SC2034,SC2086,SC2154
-# What the driver says of a chip, or why it does not have it. Its debugfs.c gives the formats.
+# What the driver says of a chip, or why it does not have it. sysfs.rst explains the format.
 
 # fetch VARIABLE FILE: read its first line, or nothing if there is no such file.
 fetch() {
@@ -14,30 +14,54 @@ decode() {
 	case $1 in *\\*) text=$(printf "/$1/") text=${text#/} text=${text%/} ;; *) text=$1 ;; esac
 }
 
+# add_pin PIN LED ASKED BLINK GETS BLINK BY READS LIT FLAGS NAME [TRIGGER]: a row of the table.
+# $owners have a dim level of their own, and $borrowers one that is not; a color may be both.
+# An LED that is dark may be between two beats: it is $resting, and $homeless if no generator
+# has its last level.
+add_pin() {
+	local bit=$((1 << $1)) duty="$9"
+
+	led_pins=$((led_pins | bit))
+	[ $(($2 & bit - 1)) != 0 ] || leds="$leds $(($2))/${4%/*},${4#*/}/${11}/${12}"
+	case ${10} in H?) active_high=$((active_high | bit)) duty=$((256 - duty)) ;; esac
+	case ${10} in ?S) slow=$((slow | bit)) ;; esac
+	case $5 in 0 | 255) ;; *) dimmed=$((dimmed | $2)) owners=$((owners | ($3 == $5 ? $2 : 0))) ;; esac
+	[ $3 = $5 ] || borrowers=$((borrowers | $2))
+	case $3:$9 in 0:0 | 0:255 | [1-9]*) return ;; esac
+	resting=$((resting | $2))
+	case "$waves " in *" 0/$duty "*) ;; *) homeless=$((homeless | $2)) ;; esac
+}
+
 # look [first|again]: read the chip's registers, and the $generator and $ticks of a blink on
 # the pin $probe; with a word, also the LEDs. Fails if the bus or the chip has faltered.
 look() {
-	local all="$1" before="$errors $repairs" version='' line
+	local all="$1" before="$errors $repairs" format='' waves='' line
 
 	registers='' generator='' ticks=''
 	while read -r line; do
 		set -- $line
-		case $version:$1:$all in
-		:version:*) version=$2 ;;
-		2:chip:*)
-			part=$2 pins=$3 family=$4 hz=$5 base_ns=$6 errors=$7 repairs=$8 suspect=$9
+		case $format:$1:$all in
+		:format:*)
+			format=$2 part=$4 family=$6 pins=$8 hz=${10} base_us=${12}
 			[ "$all" != first ] || echo "$NL$device, declared as a $part"
 			;;
-		2:registers:*) registers=${line#* } ;;
-		2:generator:*) [ $(($4 >> probe & 1 && $3 > 1)) = 0 ] || generator=$2 ticks=$3 ;;
-		2:pins:) break ;;
-		2:pins:*) led_pins=$2 active_high=$3 dimmed=$4 borrowers=$5 slow=$6 leds='' ;;
-		2:led:*) leds="$leds $2/$3,$4/$5/$6" ;;
-		2:report:first) say hint "configuration: ${line#* }" ;;
+		3:bytes:*) errors=$4 repairs=$6 suspect=$8 ;;
+		3:registers:*) registers=${line#* } ;;
+		3:gen?:*)
+			waves="$waves $3/$5"
+			[ $(($7 >> probe & 1 && $3)) = 0 ] || generator=${1#gen} ticks=$(($3 + 1))
+			;;
+		3:pin:) break ;;
+		3:pin:*)
+			leds='' led_pins=0 active_high=0 slow=0
+			dimmed=0 owners=0 borrowers=0 resting=0 homeless=0
+			;;
+		3:[0-9]*) [ $(($2)) = 0 ] || add_pin "$@" ;;
+		3:report:first) say hint "configuration: ${line#* }" ;;
 		esac
-	done <"$files-check/raw"
+	done <"$files"
 
-	if [ -e "$files-check/raw" ] && [ "$version" != 2 ]; then
+	if [ -e "$files" ] && [ "$format" != 3 ]; then
 		say FAIL "the loaded driver is of another release, so $device is not checked: reload it, or reboot"
 	elif [ -z "$registers" ]; then
 		say FAIL "the chip does not answer: check its supply, SDA, SCL and RESET"
@@ -60,7 +84,7 @@ observe() {
 	while [ $((left -= 1)) -ge 0 ]; do
 		while read -r _ _ count input; do
 			high=$((high | input)) low=$((low | ~input)) samples=$((samples + count))
-		done <"$files-check/samples"
+		done <"$files-samples"
 	done
 }
 

@@ -25,7 +25,7 @@ time_generator() {
 	progress "$device: timing $what on pin $probe: $name"
 
 	asked=$((delay_on + delay_off)) duty=$(((200 * delay_on / (delay_on + delay_off) + 1) / 2))
-	set -- $(awk -v file="$files-check/samples" -v bit=$((1 << probe)) -v asked=$asked \
+	set -- $(awk -v file="$files-samples" -v bit=$((1 << probe)) -v asked=$asked \
 		-v low_asked=$((inverted ? 100 - duty : duty)) -f "$PARTS/stopwatch.awk")
 	look || return
 	[ "$generator $ticks" = "$before" ] || set -- unsteady 0 0
@@ -45,7 +45,7 @@ time_generator() {
 
 # judge_base MICROSECONDS...: as each generator gave it.
 judge_base() {
-	local base=$((($1 + ${2:-$1}) / 2)) spread=$(($1 - ${2:-$1})) used=$(((base_ns + 500) / 1000))
+	local base=$((($1 + ${2:-$1}) / 2)) spread=$(($1 - ${2:-$1})) used=$base_us
 	local rate off word=longer
 
 	rate=$(((10000000 + base / 2) / base)) off=$(((base - used) * 1000 / used))
@@ -77,8 +77,7 @@ check_generators() {
 	for pin in $PINS; do
 		[ $((((clear | sunk) & ~ceded & ~capped & ~channels) >> pin & 1)) = 0 ] || holder=${holder:-$pin}
 	done
-	fetch in_step "$chip/blink_in_step"
-	[ -z "$probe" ] || swap blink_in_step 1 0
+	[ -z "$probe" ] || borrow blink_in_step 0
 
 	if [ -z "$probe" ]; then
 		why="that needs an LED with no max-brightness, whose pin reads back"

@@ -5,7 +5,7 @@
 # $leds has the driver's list. $saved and $noted have a line for an LED, newest
 # first: its pins, and what its files held at first, or after our last write.
 
-saved='' noted='' parked=0 touched=0 skipped=0 ceded=0 night='' in_step=''
+saved='' noted='' parked=0 touched=0 skipped=0 ceded=0 borrowed=''
 
 # for_leds MASK COMMAND...: run it for each LED with a pin in MASK. It is then "chosen".
 for_leds() {
@@ -91,6 +91,12 @@ vet() {
 	esac
 }
 
+# The chosen LED is dark, but a trigger would bring its dim level back.
+mind_beats() {
+	inspect
+	[ $trigger = none ] || dimmed=$((dimmed | channels)) borrowers=$((borrowers | channels & homeless))
+}
+
 # Note how to put the chosen LED back, and turn it off.
 park() {
 	vet || return
@@ -112,17 +118,38 @@ put_back() {
 	done
 }
 
-# swap FILE FROM TO: change one of the chip's own files, if it still holds FROM.
-swap() {
-	fetch was "$chip/$1"
-	[ "$was" != "$2" ] || [ "$2" = "${3:-$2}" ] || echo $3 >"$chip/$1"
+# control FILE: set the $value of one of the chip's own files, and the count of its $writes.
+control() {
+	while read -r text value _ writes; do
+		[ "$text" != $1 ] || return 0
+	done <"$files"
+	return 1
+} 2>/dev/null
+
+# borrow FILE VALUE: set it until restore. Fails if it has that value anyway.
+borrow() {
+	control $1 && [ $value != $2 ] || return
+	borrowed="$1/$value/$((writes + 1)) $borrowed"
+	echo $2 >"$chip/$1"
 }
 
+# Only the count shows that another program has written the very value that we did.
+give_back() {
+	set -- ${1%%/*} ${1#*/}
+	! control $1 || [ $writes != ${2#*/} ] || echo ${2%/*} >"$chip/$1"
+}
+
+# Borrowers come last, and too late to share in the choice of the levels.
 restore() {
-	for_leds $((parked & ~skipped)) put_back
-	swap blink_in_step 0 $in_step
-	swap brightness 100 $night
-	saved='' noted='' parked=0 skipped=0 ceded=0 night='' in_step=''
+	local each
+
+	for_leds $((parked & ~skipped & ~borrowers)) put_back
+	for each in $((borrowers & owners)) $((borrowers & ~owners)); do
+		[ $((parked & ~skipped & each)) = 0 ] || sleep 1
+		for_leds $((parked & ~skipped & each)) put_back
+	done
+	for each in $borrowed; do give_back $each; done
+	saved='' noted='' parked=0 skipped=0 ceded=0 borrowed=''
 }
 
 # light PIN: as brightly as its LED allows, and no other channel of that LED, which is chosen.

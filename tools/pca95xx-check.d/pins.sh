@@ -90,8 +90,8 @@ switch_all() {
 
 # Fails if there is no point in going on.
 check_pins() {
-	fetch night "$chip/brightness"
-	[ "${night:-100}" = 100 ] || { swap brightness $night 100; look again; } || return
+	! borrow brightness 100 || look again || return
+	for_leds $resting mind_beats
 	lines=$(((1 << pins) - 1 & ~led_pins)) capped=0
 	for_leds $led_pins vet
 

@@ -30,8 +30,9 @@ static int pca95xx_register(struct pca95xx *chip, struct i2c_client *client)
 	if (!board)
 		return -ENOMEM;
 
-	ret = pca95xx_read_board(board, client, chip->part) ?:
-	      pca95xx_leds_register(chip, board) ?: pca95xx_gpio_register(chip, board);
+	ret = pca95xx_read_board(board, client, chip->part) ?: pca95xx_leds_register(chip, board);
+	if (!ret && IS_ENABLED(CONFIG_GPIOLIB))
+		ret = pca95xx_gpio_register(chip, board);
 	devm_kfree(chip->dev, board);
 
 	return ret;
@@ -91,7 +92,8 @@ static void pca95xx_shutdown(struct i2c_client *client)
 {
 	struct pca95xx *chip = i2c_get_clientdata(client);
 
-	pca95xx_engine_stop(chip->engine, chip->retain_shutdown, chip->retain_shutdown & chip->kept);
+	pca95xx_engine_stop(chip->engine, chip->retain_shutdown,
+			    chip->retain_shutdown & chip->kept);
 }
 
 /* The LEDs are unregistered after this, so their triggers' parting 0 reaches no pin. */
@@ -99,8 +101,8 @@ static void pca95xx_remove(struct i2c_client *client)
 {
 	struct pca95xx *chip = i2c_get_clientdata(client);
 
-	debugfs_remove(chip->debugfs);
-	debugfs_remove(chip->check);
+	debugfs_remove(chip->state_file);
+	debugfs_remove(chip->samples_file);
 	pca95xx_shutdown(client);
 }
 

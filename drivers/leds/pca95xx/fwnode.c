@@ -313,10 +313,10 @@ static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node
 
 static void pca95xx_put_nodes(struct device *dev, void *data)
 {
-	struct fwnode_handle **held = data;
+	struct fwnode_handle **nodes = data;
 
 	for (unsigned int pin = 0; pin < PCA95XX_MAX_PINS; pin++)
-		fwnode_handle_put(held[pin]);
+		fwnode_handle_put(nodes[pin]);
 }
 
 /* Read the children. A bad one is reported and left out, so only memory can be short. */
@@ -324,13 +324,13 @@ int pca95xx_read_fwnode(struct pca95xx_board *board, struct device *dev,
 			const struct pca95xx_part *part)
 {
 	struct pca95xx_parser parser = { .dev = dev, .part = part, .board = board };
-	struct fwnode_handle *child, **held;
+	struct fwnode_handle *child, **nodes;
 
 	/* The LED core and gpiolib use the nodes and their strings, and hold no reference. */
-	held = devres_alloc(pca95xx_put_nodes, PCA95XX_MAX_PINS * sizeof(*held), GFP_KERNEL);
-	if (!held)
+	nodes = devres_alloc(pca95xx_put_nodes, PCA95XX_MAX_PINS * sizeof(*nodes), GFP_KERNEL);
+	if (!nodes)
 		return -ENOMEM;
-	devres_add(dev, held);
+	devres_add(dev, nodes);
 
 	board->lines = device_property_present(dev, "gpio-controller");
 	board->in_step = device_property_present(dev, "nxp,blink-in-step");
@@ -355,7 +355,7 @@ int pca95xx_read_fwnode(struct pca95xx_board *board, struct device *dev,
 			parser.used |= node.pins;
 			board->lines |= node.type == PCA95XX_NODE_GPIO;
 			board->node[__ffs(node.pins)] = node;
-			held[__ffs(node.pins)] = fwnode_handle_get(child);
+			nodes[__ffs(node.pins)] = fwnode_handle_get(child);
 		}
 		parser.position++;
 	}

@@ -31,9 +31,10 @@ static int pca95xx_gpio_request(struct gpio_chip *gc, unsigned int offset)
 	struct pca95xx_gpio *gpio = gpiochip_get_data(gc);
 
 	set_bit(offset, &gpio->fresh);
+	if (gpio->chip->led_pins & BIT(offset))
+		return -EBUSY;
 
-	return gpio->chip->led_pins & BIT(offset) ? -EBUSY :
-	       pca95xx_link_consumer(gc->parent, offset);
+	return IS_ENABLED(CONFIG_OF_GPIO) ? pca95xx_link_consumer(gc->parent, offset) : 0;
 }
 
 static void pca95xx_gpio_free(struct gpio_chip *gc, unsigned int offset)
@@ -50,7 +51,8 @@ static void pca95xx_gpio_defer_orphans(void *data)
 	unsigned int pin;
 
 	for_each_set_bit(pin, &gpio->orphans, PCA95XX_MAX_PINS)
-		pca95xx_defer_consumer(gpio->chip->dev, pin);
+		if (IS_ENABLED(CONFIG_OF_GPIO))
+			pca95xx_defer_consumer(gpio->chip->dev, pin);
 }
 
 static int pca95xx_gpio_get_direction(struct gpio_chip *gc, unsigned int offset)
@@ -98,8 +100,10 @@ static int pca95xx_gpio_get_multiple(struct gpio_chip *gc, unsigned long *mask, 
 	unsigned long high;
 	int ret;
 
-	ret = gpio->irq ? pca95xx_irq_read(gpio->irq, *mask, &high) :
-			  pca95xx_engine_sense(gpio->chip->engine, *mask, &high);
+	if (IS_ENABLED(CONFIG_GPIOLIB_IRQCHIP) && gpio->irq)
+		ret = pca95xx_irq_read(gpio->irq, *mask, &high);
+	else
+		ret = pca95xx_engine_sense(gpio->chip->engine, *mask, &high);
 	if (!ret)
 		bitmap_replace(bits, bits, &high, mask, gc->ngpio);
 
@@ -153,7 +157,7 @@ static int pca95xx_gpio_name_lines(struct gpio_chip *gc, const struct pca95xx_bo
 	if (ret != -EEXIST)
 		return ret;
 
-	pca95xx_report(gc->parent, "ignoring the labels of lines: this kernel takes only gpio-line-names");
+	pca95xx_report(gc->parent, "ignoring the labels of lines: there is gpio-line-names");
 
 	return 0;
 }
@@ -166,7 +170,8 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 
 	/* A dimmer has no gpiochip unless asked, so that boards keep their numbering. */
 	if (chip->part->dimmer && !board->lines) {
-		pca95xx_skip_hogs(chip);
+		if (IS_ENABLED(CONFIG_OF_GPIO))
+			pca95xx_read_hogs(chip, NULL);
 		return 0;
 	}
 
@@ -197,12 +202,19 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	gc->set = pca95xx_gpio_set;
 	gc->set_multiple = pca95xx_gpio_set_multiple;
 
+	if (IS_ENABLED(CONFIG_GPIOLIB_IRQCHIP) && chip->led_pins != pca95xx_all_pins(chip->part)) {
+		gpio->irq = pca95xx_irq_create(chip, gc);
+		if (!gpio->irq)
+			return -ENOMEM;
+	}
+
 	ret = devm_add_action(chip->dev, pca95xx_gpio_defer_orphans, gpio) ?:
-	      pca95xx_irq_init(chip, gc, &gpio->irq) ?: pca95xx_gpio_name_lines(gc, board);
+	      pca95xx_gpio_name_lines(gc, board);
 	if (ret)
 		return ret;
 
-	ret = pca95xx_gpiochip_add(chip, gc, gpio);
+	ret = IS_ENABLED(CONFIG_OF_GPIO) ? pca95xx_add_with_hogs(chip, gc, gpio) :
+					   devm_gpiochip_add_data(chip->dev, gc, gpio);
 	pca95xx_forget_line_names(gc);
 	if (ret == -ENOMEM || ret == -EPROBE_DEFER)
 		return ret;
@@ -213,6 +225,9 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	}
 
 	gpio->added = true;
+	if (!IS_ENABLED(CONFIG_GPIOLIB_IRQCHIP) || !gpio->irq)
+		return 0;
 
-	return pca95xx_irq_start(gpio->irq);
+	/* The poll has to end before the gpiochip goes. */
+	return devm_add_action_or_reset(chip->dev, pca95xx_irq_close, gpio->irq);
 }

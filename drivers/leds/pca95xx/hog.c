@@ -96,7 +96,7 @@ static const char *pca95xx_hog_read(struct pca95xx_hogs *hogs, struct pca95xx *c
 }
 
 /* Name the bad hogs, which without @hogs are all. Returns whether there is none. */
-static bool pca95xx_hogs_read(struct pca95xx_hogs *hogs, struct pca95xx *chip)
+bool pca95xx_read_hogs(struct pca95xx *chip, struct pca95xx_hogs *hogs)
 {
 	struct device_node *np;
 	bool good = true;
@@ -150,14 +150,14 @@ static int pca95xx_hog_xlate(struct gpio_chip *gc, const struct of_phandle_args 
 }
 
 /* Add a gpiochip as devm_gpiochip_add_data() does, but with the good hogs alone. */
-int pca95xx_gpiochip_add(struct pca95xx *chip, struct gpio_chip *gc, void *data)
+int pca95xx_add_with_hogs(struct pca95xx *chip, struct gpio_chip *gc, void *data)
 {
 	struct pca95xx_hogs hogs = {};
 	struct device_node *np;
 	unsigned int pin;
 	int ret;
 
-	if (pca95xx_hogs_read(&hogs, chip))
+	if (pca95xx_read_hogs(chip, &hogs))
 		return devm_gpiochip_add_data(chip->dev, gc, data);
 
 	/* By 7.3, gpiolib passes over a hog that is marked as done. */
@@ -180,10 +180,4 @@ int pca95xx_gpiochip_add(struct pca95xx *chip, struct gpio_chip *gc, void *data)
 	gc->of_gpio_n_cells = 2;
 
 	return 0;
-}
-
-/* For a chip that gets no gpiochip. */
-void pca95xx_skip_hogs(struct pca95xx *chip)
-{
-	pca95xx_hogs_read(NULL, chip);
 }

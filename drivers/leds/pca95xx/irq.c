@@ -20,7 +20,7 @@
 #define PCA95XX_EDGE_POLL_MAX_MS	60000
 
 /* A handler that waits for its pin to change must get to see the pin. */
-#define PCA95XX_HOLD_MS			20
+#define PCA95XX_LATCH_MS		20
 
 static unsigned int edge_poll_ms = 20;
 
@@ -46,19 +46,19 @@ MODULE_PARM_DESC(edge_poll_ms, "Look for edges this often while somebody listens
  * struct pca95xx_line - tells one line's listeners, so that a slow one holds up no other
  * @work: runs until their handlers have finished
  * @irq: the chip's events
- * @held_until: when the handlers have had their time, in jiffies
+ * @latched_until: until when they read the edge's level and not the pin's, in jiffies
  */
 struct pca95xx_line {
 	struct work_struct work;
 	struct pca95xx_irq *irq;
-	unsigned long held_until;
+	unsigned long latched_until;
 };
 
 /**
  * struct pca95xx_irq - the edge events of one chip
  * @chip: the chip
  * @gc: its gpiochip
- * @listener: our ear at the engine
+ * @listener: gets every reading from the engine
  * @work: the poll
  * @line: by pin
  * @rising: the lines that want rising edges; changed atomically
@@ -68,11 +68,11 @@ struct pca95xx_line {
  * @watched: the lines whose interrupt is requested
  * @known: those of them that have been read since
  * @high: their levels at the last reading
- * @told: and as their listeners know them
- * @moved: those that a reading has found to differ from @told
- * @held: the lines whose handlers are running
+ * @reported: and as their listeners know them
+ * @pending: those that a reading has found to differ from @reported
+ * @in_progress: the lines whose handlers are running
  * @unread: the lines whose listeners have yet to read which edge they had
- * @owed: those whose listeners tried and failed, and are to be told again
+ * @resend: those whose listeners tried and failed, and are to get the edge again
  */
 struct pca95xx_irq {
 	struct pca95xx *chip;
@@ -88,11 +88,11 @@ struct pca95xx_irq {
 	u16 watched;
 	u16 known;
 	u16 high;
-	u16 told;
-	u16 moved;
-	u16 held;
+	u16 reported;
+	u16 pending;
+	u16 in_progress;
 	u16 unread;
-	u16 owed;
+	u16 resend;
 };
 
 static struct pca95xx_irq *to_pca95xx_irq(struct irq_data *data)
@@ -110,31 +110,32 @@ static void pca95xx_irq_note(struct pca95xx_listener *listener, unsigned long pi
 
 	guard(mutex)(&irq->lock);
 	irq->high = (irq->high & ~pins) | high;
-	irq->told = (irq->told & irq->known) | (irq->high & ~irq->known);
+	irq->reported = (irq->reported & irq->known) | (irq->high & ~irq->known);
 	irq->known |= pins & irq->watched;
-	irq->moved |= irq->high ^ irq->told;
+	irq->pending |= irq->high ^ irq->reported;
 }
 
-/* Move a line on by one edge. Returns whether its listeners are to be told. */
+/* Move a line on by one edge. Returns whether its interrupt is due. */
 static bool pca95xx_irq_next(struct pca95xx_irq *irq, unsigned int pin)
 {
 	unsigned long rising = READ_ONCE(irq->rising), falling = READ_ONCE(irq->falling);
 	unsigned long line = BIT(pin), due;
 
 	guard(mutex)(&irq->lock);
-	irq->told ^= irq->moved & line;
-	due = line & (irq->owed | (irq->moved & (irq->told & line ? rising : falling)));
-	irq->moved = (irq->moved & ~line) | ((irq->high ^ irq->told) & irq->known & line);
+	irq->reported ^= irq->pending & line;
+	due = line & (irq->resend | (irq->pending & (irq->reported & line ? rising : falling)));
+	irq->pending &= ~line;
+	irq->pending |= (irq->high ^ irq->reported) & irq->known & line;
 
-	irq->owed &= ~line;
+	irq->resend &= ~line;
 	irq->unread |= due & rising & falling;
-	irq->held |= due;
-	irq->line[pin].held_until = jiffies + msecs_to_jiffies(PCA95XX_HOLD_MS);
+	irq->in_progress |= due;
+	irq->line[pin].latched_until = jiffies + msecs_to_jiffies(PCA95XX_LATCH_MS);
 
 	return due;
 }
 
-static void pca95xx_irq_tell(struct work_struct *work)
+static void pca95xx_irq_deliver(struct work_struct *work)
 {
 	struct pca95xx_line *line = container_of(work, struct pca95xx_line, work);
 	struct pca95xx_irq *irq = line->irq;
@@ -147,7 +148,7 @@ static void pca95xx_irq_tell(struct work_struct *work)
 	synchronize_irq(irq_find_mapping(irq->gc->irq.domain, pin));
 
 	guard(mutex)(&irq->lock);
-	irq->held &= ~BIT(pin);
+	irq->in_progress &= ~BIT(pin);
 }
 
 /* The queue is frozen in suspend. Returns the lines to poll. */
@@ -172,7 +173,7 @@ static void pca95xx_irq_poll(struct work_struct *work)
 		return;
 
 	guard(mutex)(&irq->lock);
-	lines = irq->moved | irq->owed;
+	lines = irq->pending | irq->resend;
 	for_each_set_bit(pin, &lines, PCA95XX_MAX_PINS)
 		queue_work(system_freezable_wq, &irq->line[pin].work);
 }
@@ -192,9 +193,9 @@ int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long 
 	scoped_guard(mutex, &irq->lock) {
 		unread = irq->unread & pins;
 		irq->unread &= ~pins;
-		*high = irq->told & pins;
-		if (!(pins & ~irq->held) &&
-		    (unread || time_before(jiffies, irq->line[__ffs(pins)].held_until)))
+		*high = irq->reported & pins;
+		if (!(pins & ~irq->in_progress) &&
+		    (unread || time_before(jiffies, irq->line[__ffs(pins)].latched_until)))
 			return 0;
 	}
 
@@ -203,7 +204,7 @@ int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long 
 		return 0;
 
 	guard(mutex)(&irq->lock);
-	irq->owed |= unread & irq->watched;
+	irq->resend |= unread & irq->watched;
 
 	return ret;
 }
@@ -235,9 +236,9 @@ static void pca95xx_irq_release(struct irq_data *data)
 	guard(mutex)(&irq->lock);
 	irq->watched &= ~BIT(irqd_to_hwirq(data));
 	irq->known &= irq->watched;
-	irq->moved &= irq->watched;
+	irq->pending &= irq->watched;
 	irq->unread &= irq->watched;
-	irq->owed &= irq->watched;
+	irq->resend &= irq->watched;
 	gpiochip_irq_relres(data);
 }
 
@@ -286,17 +287,13 @@ static const struct irq_chip pca95xx_irq_chip = {
 	.flags = IRQCHIP_IMMUTABLE | IRQCHIP_SET_TYPE_MASKED,
 };
 
-/* Call this before the gpiochip is added. A chip without a spare pin gets no @result. */
-int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc, struct pca95xx_irq **result)
+/* Call this before the gpiochip is added. Returns NULL if memory is short. */
+struct pca95xx_irq *pca95xx_irq_create(struct pca95xx *chip, struct gpio_chip *gc)
 {
-	struct pca95xx_irq *irq;
+	struct pca95xx_irq *irq = devm_kzalloc(chip->dev, sizeof(*irq), GFP_KERNEL);
 
-	if (chip->led_pins == pca95xx_all_pins(chip->part))
-		return 0;
-
-	irq = devm_kzalloc(chip->dev, sizeof(*irq), GFP_KERNEL);
 	if (!irq)
-		return -ENOMEM;
+		return NULL;
 
 	irq->chip = chip;
 	irq->gc = gc;
@@ -305,19 +302,18 @@ int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc, struct pca95xx_
 	INIT_DELAYED_WORK(&irq->work, pca95xx_irq_poll);
 	for (unsigned int pin = 0; pin < PCA95XX_MAX_PINS; pin++) {
 		irq->line[pin].irq = irq;
-		INIT_WORK(&irq->line[pin].work, pca95xx_irq_tell);
+		INIT_WORK(&irq->line[pin].work, pca95xx_irq_deliver);
 	}
 
 	gpio_irq_chip_set_chip(&gc->irq, &pca95xx_irq_chip);
 	gc->irq.handler = handle_simple_irq;
 	gc->irq.parent_handler_data = irq;
 	pca95xx_engine_listen(chip->engine, &irq->listener);
-	*result = irq;
 
-	return 0;
+	return irq;
 }
 
-static void pca95xx_irq_close(void *data)
+void pca95xx_irq_close(void *data)
 {
 	struct pca95xx_irq *irq = data;
 	unsigned long watched;
@@ -333,10 +329,4 @@ static void pca95xx_irq_close(void *data)
 
 	for_each_set_bit(pin, &watched, PCA95XX_MAX_PINS)
 		pca95xx_free_line_irq(irq_find_mapping(irq->gc->irq.domain, pin));
-}
-
-/* Call this after the gpiochip is added, so that the poll ends before it goes. */
-int pca95xx_irq_start(struct pca95xx_irq *irq)
-{
-	return irq ? devm_add_action_or_reset(irq->chip->dev, pca95xx_irq_close, irq) : 0;
 }

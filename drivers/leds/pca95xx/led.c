@@ -9,17 +9,16 @@
 #include <linux/led-class-multicolor.h>
 #include <linux/leds.h>
 #include <linux/of.h>
-#include <linux/overflow.h>
 #include <uapi/linux/uleds.h>
 
 #include "compat.h"
 #include "pca95xx.h"
 
-/* One of a blink's two times: its default, what was last asked, and what the caller was told. */
+/* One of a blink's two times: its default, what was last asked, and what was reported back. */
 struct pca95xx_delay {
 	u32 preset;
 	u32 asked;
-	u32 told;
+	u32 reported;
 };
 
 /**
@@ -42,12 +41,6 @@ struct pca95xx_led {
 	u16 pins;
 	bool warned;
 	bool inherited;
-};
-
-/* Those of a chip that are registered. */
-struct pca95xx_leds {
-	unsigned int count;
-	struct pca95xx_led led[];
 };
 
 static const struct pca95xx_timing pca95xx_no_blink;
@@ -141,14 +134,14 @@ static int pca95xx_brightness_set_blocking(struct led_classdev *cdev,
 }
 
 /*
- * The timer trigger hands back what it was told for one delay when the other
+ * The timer trigger hands back what was reported for one delay when the other
  * is written. That stands for the time that was asked for, or rounding would
  * add up. A delay that has just been written is not in the class device yet.
  */
 static u32 pca95xx_recall_delay(struct pca95xx_delay *delay, const unsigned long *value,
 				const unsigned long *stored)
 {
-	if (value != stored || *value != delay->told)
+	if (value != stored || *value != delay->reported)
 		delay->asked = min_t(unsigned long, *value, U32_MAX);
 
 	return delay->asked;
@@ -169,20 +162,23 @@ static struct pca95xx_timing pca95xx_led_timing(struct pca95xx_led *led, u32 on,
 	return fit.wave ? (struct pca95xx_timing){ on, off, fit.wave } : fit;
 }
 
-/* Note the times that @blink, which has been requested, will have by day. */
-static void pca95xx_led_tell(struct pca95xx_led *led, struct pca95xx_timing blink)
+/* Report the times that @blink, which has been requested, will have by day. */
+static void pca95xx_led_report_delays(struct pca95xx_led *led, struct pca95xx_timing blink,
+				      unsigned long *delay_on, unsigned long *delay_off)
 {
 	struct pca95xx_engine *engine = led->chip->engine;
 	u32 floor = 0;
 
 	if (blink.wave && !pca95xx_engine_panel(engine).in_step)
 		blink = pca95xx_wave_timing(led->chip->base_ns, blink.wave);
-	if (min(blink.on_ms, blink.off_ms) < PCA95XX_FLOOR_MS &&
+	if (blink.wave && min(blink.on_ms, blink.off_ms) < PCA95XX_FLOOR_MS &&
 	    pca95xx_engine_forecast(engine) & led->pins)
 		floor = PCA95XX_FLOOR_MS;
 
-	led->on.told = max(blink.on_ms, floor);
-	led->off.told = max(blink.off_ms, floor);
+	led->on.reported = max(blink.on_ms, floor);
+	led->off.reported = max(blink.off_ms, floor);
+	*delay_on = led->on.reported;
+	*delay_off = led->off.reported;
 }
 
 static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
@@ -197,8 +193,8 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 			return 0;
 
 		/* The rounded times might be nearer to another wave, and that takes a write. */
-		if (pca95xx_led_take_over(led) && *delay_on == led->on.told &&
-		    *delay_off == led->off.told)
+		if (pca95xx_led_take_over(led) && *delay_on == led->on.reported &&
+		    *delay_off == led->off.reported)
 			return 0;
 
 		on = pca95xx_recall_delay(&led->on, delay_on, &cdev->blink_delay_on);
@@ -215,43 +211,50 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 		pca95xx_led_request(led, on ? cdev->brightness ?: cdev->max_brightness : 0, &blink);
 	}
 
-	if (on && off) {
-		pca95xx_led_tell(led, blink);
-	} else {
-		led->on.told = on;
-		led->off.told = off;
-	}
-
-	*delay_on = led->on.told;
-	*delay_off = led->off.told;
+	if (!on || !off)
+		blink = (struct pca95xx_timing){ on, off };
+	pca95xx_led_report_delays(led, blink, delay_on, delay_off);
 
 	return 0;
 }
 
-/* The timer trigger's files go on telling the truth when blinks go into step, or out of it. */
-void pca95xx_leds_retell(struct pca95xx *chip)
+/* The timer trigger's files stay true when blinks go into step, or out of it. */
+void pca95xx_leds_update_delays(struct pca95xx *chip)
 {
-	for (unsigned int i = 0; i < chip->leds->count; i++) {
-		struct pca95xx_led *led = &chip->leds->led[i];
+	for (struct pca95xx_led *led = chip->leds; led < chip->leds + chip->num_leds; led++) {
 		struct led_classdev *cdev = &led->mc.led_cdev;
 		struct pca95xx_timing blink;
 
-		guard(mutex)(&cdev->led_access);
 		blink = pca95xx_engine_wish(chip->engine, __ffs(led->pins)).blink;
-		if (!blink.on_ms || cdev->blink_delay_on != led->on.told ||
-		    cdev->blink_delay_off != led->off.told)
-			continue;
-
-		pca95xx_led_tell(led, blink);
-		cdev->blink_delay_on = led->on.told;
-		cdev->blink_delay_off = led->off.told;
+		if (blink.on_ms && cdev->blink_delay_on == led->on.reported &&
+		    cdev->blink_delay_off == led->off.reported)
+			pca95xx_led_report_delays(led, blink, &cdev->blink_delay_on,
+						  &cdev->blink_delay_off);
 	}
 }
 
-unsigned long pca95xx_led_pins(struct led_classdev *cdev)
+static ssize_t actual_brightness_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return to_pca95xx_led(cdev)->pins;
+	struct pca95xx_led *led = to_pca95xx_led(dev_get_drvdata(dev));
+	unsigned long pins = led->pins;
+	u16 given[PCA95XX_MAX_PINS];
+	unsigned int pin;
+	int len = 0, ret;
+
+	ret = pca95xx_engine_levels(led->chip->engine, given);
+	if (ret)
+		return ret;
+
+	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
+		len += sysfs_emit_at(buf, len, "%u%c", pca95xx_duty_to_level(given[pin]),
+				     pin == __fls(pins) ? '\n' : ' ');
+
+	return len;
 }
+static DEVICE_ATTR_RO(actual_brightness);
+
+static struct attribute *pca95xx_led_attrs[] = { &dev_attr_actual_brightness.attr, NULL };
+ATTRIBUTE_GROUPS(pca95xx_led);
 
 /* In the order of their pins: applying an overlay may reverse that of the nodes. */
 static int pca95xx_led_init_channels(struct pca95xx_led *led, const struct pca95xx_board *board)
@@ -316,9 +319,9 @@ static void pca95xx_led_inherit(struct pca95xx_led *led)
 
 		led->inherited = true;
 		led->on.asked = blink.on_ms;
-		led->on.told = blink.on_ms;
+		led->on.reported = blink.on_ms;
 		led->off.asked = blink.off_ms;
-		led->off.told = blink.off_ms;
+		led->off.reported = blink.off_ms;
 		led->mc.led_cdev.blink_delay_on = blink.on_ms;
 		led->mc.led_cdev.blink_delay_off = blink.off_ms;
 		return;
@@ -392,12 +395,19 @@ static int pca95xx_led_add(struct pca95xx_led *led, const struct pca95xx_node *n
 	/* This is how the core says that a name is taken, and has no room for a suffix. */
 	if (ret == -ENOMEM && strlen(name) + sizeof("_999") > sizeof(name))
 		return -EEXIST;
-	if (!ret && node->multicolor)
-		ret = pca95xx_sysfs_add_color(&led->mc.led_cdev);
-	if (!ret)
-		pca95xx_led_attach(led, node);
+	if (ret)
+		return ret;
 
-	return ret;
+	/* The multicolor class replaces an LED's groups with its own, so udev has to look again. */
+	if (node->multicolor) {
+		if (device_add_groups(led->mc.led_cdev.dev, pca95xx_led_groups))
+			return -ENOMEM;
+		kobject_uevent(&led->mc.led_cdev.dev->kobj, KOBJ_CHANGE);
+	}
+
+	pca95xx_led_attach(led, node);
+
+	return 0;
 }
 
 static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_board *board,
@@ -438,7 +448,7 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 	return pca95xx_led_add(led, node);
 }
 
-static void pca95xx_led_report(struct device *dev, const struct pca95xx_node *node, int err)
+static void pca95xx_led_reject(struct device *dev, const struct pca95xx_node *node, int err)
 {
 	const char *cause = err == -EEXIST ? "its name is taken, and too long for a suffix" :
 			    "the LED core refused it";
@@ -452,10 +462,10 @@ static void pca95xx_led_report(struct device *dev, const struct pca95xx_node *no
 
 static void pca95xx_leds_close(void *data)
 {
-	struct pca95xx_leds *leds = data;
+	struct pca95xx *chip = data;
 
-	for (unsigned int i = 0; i < leds->count; i++) {
-		struct led_classdev *cdev = &leds->led[i].mc.led_cdev;
+	for (unsigned int i = 0; i < chip->num_leds; i++) {
+		struct led_classdev *cdev = &chip->leds[i].mc.led_cdev;
 
 		/*
 		 * The core removes an LED's trigger before its sysfs files. A trigger that
@@ -470,30 +480,14 @@ static void pca95xx_leds_close(void *data)
 	}
 }
 
-static const struct led_classdev *pca95xx_led_find(const struct pca95xx *chip, unsigned int pin)
+/* The LED that has @pin, or NULL. */
+const struct led_classdev *pca95xx_led_find(const struct pca95xx *chip, unsigned int pin)
 {
-	for (unsigned int i = 0; i < chip->leds->count; i++)
-		if (chip->leds->led[i].pins & BIT(pin))
-			return &chip->leds->led[i].mc.led_cdev;
+	for (unsigned int i = 0; i < chip->num_leds; i++)
+		if (chip->leds[i].pins & BIT(pin))
+			return &chip->leds[i].mc.led_cdev;
 
 	return NULL;
-}
-
-/* The name in sysfs of the LED that has @pin, or NULL. */
-const char *pca95xx_led_name(const struct pca95xx *chip, unsigned int pin)
-{
-	const struct led_classdev *cdev = pca95xx_led_find(chip, pin);
-
-	return cdev ? cdev->name : NULL;
-}
-
-/* The trigger that the board names for that LED, whether the kernel has it or not; or NULL. */
-const char *pca95xx_led_default_trigger(const struct pca95xx *chip, unsigned int pin)
-{
-	const struct led_classdev *cdev = pca95xx_led_find(chip, pin);
-	const char *trigger = cdev ? READ_ONCE(cdev->default_trigger) : NULL;
-
-	return trigger && *trigger && trigger != pca95xx_timer_trigger ? trigger : NULL;
 }
 
 int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *board)
@@ -501,7 +495,6 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	const struct pca95xx_node *node, *end = board->node + chip->part->pins;
 	struct device *dev = chip->dev;
 	struct pca95xx_panel panel = { .percent = PCA95XX_DAY, .in_step = board->in_step };
-	struct pca95xx_leds *leds;
 	unsigned int count = 0;
 
 	for (node = board->node; node < end; node++) {
@@ -513,12 +506,12 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 		pca95xx_report(dev, "ignoring nxp,blink-in-step: the chip has no LEDs");
 	pca95xx_engine_set_panel(chip->engine, panel);
 
-	leds = devm_kzalloc(dev, struct_size(leds, led, count), GFP_KERNEL);
-	if (!leds)
+	chip->leds = devm_kcalloc(dev, count, sizeof(*chip->leds), GFP_KERNEL);
+	if (!chip->leds)
 		return -ENOMEM;
 
 	for (node = board->node; node < end; node++) {
-		struct pca95xx_led *led = &leds->led[leds->count];
+		struct pca95xx_led *led = &chip->leds[chip->num_leds];
 		int ret;
 
 		if (node->type != PCA95XX_NODE_LED)
@@ -527,24 +520,22 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 		led->chip = chip;
 		ret = pca95xx_led_register(led, board, node);
 		if (ret == -ENOMEM) {
-			pca95xx_leds_close(leds);
+			pca95xx_leds_close(chip);
 			return ret;
 		}
 		if (ret) {
-			pca95xx_led_report(dev, node, ret);
+			pca95xx_led_reject(dev, node, ret);
 			pca95xx_engine_unclaim(chip->engine, node->pins);
 			memset(led, 0, sizeof(*led));
 			continue;
 		}
 
-		leds->count++;
+		chip->num_leds++;
 		chip->led_pins |= node->pins;
 		chip->kept |= node->keep ? node->pins : 0;
 		chip->retain_shutdown |= node->retain_shutdown ? node->pins : 0;
 		chip->retain_suspended |= node->retain_suspended ? node->pins : 0;
 	}
 
-	chip->leds = leds;
-
-	return devm_add_action_or_reset(dev, pca95xx_leds_close, leds);
+	return devm_add_action_or_reset(dev, pca95xx_leds_close, chip);
 }

@@ -7,8 +7,9 @@
 
 struct gpio_chip;
 struct led_classdev;
+struct pca95xx_hogs;
 struct pca95xx_irq;
-struct pca95xx_leds;
+struct pca95xx_led;
 
 /* What the in-tree blinker driver puts before a label, and a colon. */
 #define PCA95XX_BLINKER_PREFIX	"pca955x"
@@ -24,7 +25,7 @@ enum pca95xx_node_type {
 
 /**
  * struct pca95xx_node - an LED or a line that has been checked
- * @fwnode: its firmware node, which is held until unbind, or NULL
+ * @fwnode: its firmware node, with a reference until unbind, or NULL
  * @type: what it makes of its pins
  * @pins: one pin, or the channels of a multicolor LED
  * @inverted: those of them that are active-high
@@ -81,36 +82,40 @@ struct pca95xx_board {
 };
 
 /**
- * struct pca95xx - one bound chip; nothing here changes after probe
+ * struct pca95xx - one bound chip; only the counts of writes change after probe
  * @dev: its device
  * @part: its kind
  * @base_ns: its generators' period at prescaler 0
  * @engine: its state
  * @leds: its LEDs
+ * @num_leds: how many are registered
  * @led_pins: their pins; the others are spare
  * @kept: the pins of LEDs that start with what they show
  * @retain_shutdown: the pins of LEDs that go on after unbind and shutdown
  * @retain_suspended: and of those that go on during suspend
  * @reports: what was refused or ignored in its configuration, a line each; or NULL
- * @debugfs: its file
- * @check: and its folder for pca95xx-check
+ * @brightness_writes: how often that file was written, which pca95xx-check watches
+ * @in_step_writes: the same for blink_in_step
+ * @state_file: in debugfs
+ * @samples_file: beside it
  */
 struct pca95xx {
 	struct device *dev;
 	const struct pca95xx_part *part;
 	u32 base_ns;
 	struct pca95xx_engine *engine;
-	struct pca95xx_leds *leds;
+	struct pca95xx_led *leds;
+	unsigned int num_leds;
 	unsigned long led_pins;
 	unsigned long kept;
 	unsigned long retain_shutdown;
 	unsigned long retain_suspended;
 	char *reports;
-	struct dentry *debugfs;
-	struct dentry *check;
+	unsigned int brightness_writes;
+	unsigned int in_step_writes;
+	struct dentry *state_file;
+	struct dentry *samples_file;
 };
-
-extern const struct attribute_group *pca95xx_led_groups[];
 
 __printf(2, 3) void pca95xx_report(struct device *dev, const char *fmt, ...);
 void pca95xx_report_unused(const struct pca95xx_board *board, struct device *dev);
@@ -121,58 +126,25 @@ int pca95xx_read_board(struct pca95xx_board *board, struct i2c_client *client,
 		       const struct pca95xx_part *part);
 
 int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *board);
-const char *pca95xx_led_name(const struct pca95xx *chip, unsigned int pin);
-const char *pca95xx_led_default_trigger(const struct pca95xx *chip, unsigned int pin);
-unsigned long pca95xx_led_pins(struct led_classdev *cdev);
-void pca95xx_leds_retell(struct pca95xx *chip);
+const struct led_classdev *pca95xx_led_find(const struct pca95xx *chip, unsigned int pin);
+void pca95xx_leds_update_delays(struct pca95xx *chip);
 int pca95xx_sysfs_register(struct pca95xx *chip);
-int pca95xx_sysfs_add_color(struct led_classdev *cdev);
 int pca95xx_power_up(struct device *dev);
 void pca95xx_keep_power(void *data);
 void pca95xx_debugfs_create(struct pca95xx *chip, struct dentry *parent);
 
-#ifdef CONFIG_GPIOLIB
+/* Only with CONFIG_GPIOLIB. */
 int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *board);
-#else
-static inline int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *board)
-{
-	return 0;
-}
-#endif
 
-#ifdef CONFIG_OF_GPIO
-int pca95xx_gpiochip_add(struct pca95xx *chip, struct gpio_chip *gc, void *data);
-void pca95xx_skip_hogs(struct pca95xx *chip);
+/* Only with CONFIG_OF_GPIO. */
+int pca95xx_add_with_hogs(struct pca95xx *chip, struct gpio_chip *gc, void *data);
+bool pca95xx_read_hogs(struct pca95xx *chip, struct pca95xx_hogs *hogs);
 int pca95xx_link_consumer(struct device *dev, unsigned int pin);
 void pca95xx_defer_consumer(struct device *dev, unsigned int pin);
-#else
-#define pca95xx_gpiochip_add(chip, gc, data)	devm_gpiochip_add_data((chip)->dev, gc, data)
 
-static inline void pca95xx_skip_hogs(struct pca95xx *chip) { }
-static inline int pca95xx_link_consumer(struct device *dev, unsigned int pin) { return 0; }
-static inline void pca95xx_defer_consumer(struct device *dev, unsigned int pin) { }
-#endif
-
-#ifdef CONFIG_GPIOLIB_IRQCHIP
-int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc, struct pca95xx_irq **irq);
-int pca95xx_irq_start(struct pca95xx_irq *irq);
+/* Only with CONFIG_GPIOLIB_IRQCHIP. */
+struct pca95xx_irq *pca95xx_irq_create(struct pca95xx *chip, struct gpio_chip *gc);
 int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long *high);
-#else
-static inline int pca95xx_irq_init(struct pca95xx *chip, struct gpio_chip *gc,
-				   struct pca95xx_irq **irq)
-{
-	return 0;
-}
-
-static inline int pca95xx_irq_start(struct pca95xx_irq *irq)
-{
-	return 0;
-}
-
-static inline int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long *high)
-{
-	return -ENODEV;
-}
-#endif
+void pca95xx_irq_close(void *data);
 
 #endif

@@ -465,6 +465,7 @@ test_keys_go_and_come_with_the_chip() {
 	unbind
 	bind
 	keys_work
+	refused rmmod leds-pca95xx
 	unbind
 	rmmod leds-pca95xx
 	modprobe leds-pca95xx

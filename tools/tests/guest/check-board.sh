@@ -240,13 +240,13 @@ test_as_installed() {
 test_a_driver_of_another_release() {
 	plug pca9530
 	describe "$(leds 0 1)"
-	RAW=$DEBUG/leds-pca95xx/$DEVICE-check/raw
+	RAW=$DEBUG/leds-pca95xx/$DEVICE
 	cat "$RAW" >/tmp/now
 	: >/tmp/raw
 	mount -o bind /tmp/raw "$RAW"
 	trap 'umount "$RAW"' EXIT
 	watch_chip
-	for change in '/^version/d' 's/^version .*/&0/'; do
+	for change in '/^format/d' 's/^format [0-9]*/&0/'; do
 		sed "$change" /tmp/now >/tmp/raw
 		check 1
 		says FAIL "the loaded driver is of another release*"

@@ -13,6 +13,7 @@ test_an_rgb_led_that_borrows() {
 	describe "$(leds 0 1; rgb 2)"
 	light 0 200
 	light 1 10
+	sleep 0.2
 	echo 255 128 64 >"$LEDS/rgb/multi_intensity"
 	echo 255 >"$LEDS/rgb/brightness"
 	sleep 3
@@ -49,6 +50,7 @@ test_a_skipped_led_that_borrows() {
 	describe "$(leds 0 3)"
 	light 0 200
 	light 1 100
+	sleep 0.2
 	light 2 10
 	sleep 3
 	watch_chip
@@ -244,6 +246,17 @@ test_a_dimmed_chip_in_step() {
 	refused wait $!
 	same "$(panel) $(settings)" "0 1 $before"
 	shows "off off off off"
+}
+
+# Another program writes just what the check has set for itself.
+test_dawn_during_the_check() {
+	plug pca9550
+	describe "$(leds 0 0)"
+	panel 25 1
+	rm -f /tmp/progress
+	{ after timing; panel 100 0; } &
+	check 0
+	same "$(panel)" "100 0"
 }
 
 # The timer's files give the generator's times, but a chip in step would want those asked for.

@@ -18,10 +18,10 @@ static unsigned long judge_first(const struct judge *j)
 	return judge_exempt(j) | judge_leds(j, j->panel.percent < 100 && p->lit == p->cap);
 }
 
-/* Those, and the LEDs that might be dark without a generator of their own. */
-static unsigned long judge_urgent(const struct judge *j)
+/* The LEDs of @first, and those that might be dark without a generator of their own. */
+static unsigned long judge_urgent(const struct judge *j, unsigned long first)
 {
-	return judge_first(j) | judge_leds(j, p->cap < 256 || (p->ceiling < 256 && j->inverted));
+	return first | judge_leds(j, p->cap < 256 || (p->ceiling < 256 && j->inverted));
 }
 
 /* The LEDs that have had a generator since @when, but for gaps that they may return from. */
@@ -70,7 +70,7 @@ static void judge_ranks(struct judge *j, unsigned int pin)
 
 	if (judge_dim(p->want) && first & ~j->colors & BIT(pin))
 		judge_right(j, judge_exempt(j) & BIT(pin) ? JUDGE_EXEMPT : JUDGE_FULL, pin, first,
-			    first & j->movers & judge_asked(j, JUDGE_REST));
+			    judge_urgent(j, first) & j->movers & judge_asked(j, JUDGE_REST));
 }
 
 /* Promise 3, for a plain LED. LEDs that are @asked for one new level together count as one. */
@@ -79,16 +79,17 @@ static void judge_mover(struct judge *j, unsigned int pin, unsigned long asked)
 	struct judge_pin *self = &j->pin[pin];
 	unsigned long alike = asked & ~j->colors & judge_leds(j, p->want == self->want) &
 			      (j->inverted & BIT(pin) ? j->inverted : ~j->inverted);
-	unsigned long sharers = judge_showing(j, pin, self->was_level, true) & j->was_owners;
+	unsigned long sharers = judge_showing(j, pin, self->was_level, true) & j->was_owners, elders;
 	/* A first step, when every dim LED has just been asked, is part of a new picture. */
 	bool afresh = !judge_within(j, self->left_at, JUDGE_REST) &&
 		      !(judge_leds(j, judge_dim(p->want)) & ~judge_asked(j, JUDGE_AT_ONCE));
 
 	if (self->exact_at && j->now - self->own_since >= JUDGE_AT_ONCE && !(sharers & ~alike))
 		self->left_at = j->now;
+	elders = judge_elders(j, self->left_at);
 	if (!afresh && judge_dim(self->want) && judge_within(j, self->left_at, JUDGE_REST))
-		judge_right(j, JUDGE_KEEPS, pin, judge_first(j) | judge_elders(j, self->left_at),
-			    (judge_urgent(j) & j->owners & ~judge_elders(j, self->left_at)) |
+		judge_right(j, JUDGE_KEEPS, pin, judge_first(j) | elders,
+			    (judge_urgent(j, judge_first(j)) & j->owners & ~elders) |
 			    (judge_leds(j, p->left_at >= self->left_at) & ~j->owners));
 }
 
@@ -199,7 +200,7 @@ void judge_levels(struct judge *j)
 			continue;
 		else if (p->exact_at && j->now - p->exact_at >= JUDGE_AT_ONCE)
 			judge_right(j, JUDGE_STAYS, pin, judge_first(j) | judge_elders(j, j->now),
-				    judge_urgent(j) & j->owners & moved);
+				    judge_urgent(j, judge_first(j)) & j->owners & moved);
 		else if (!p->exact_at && p->level != p->was_level)
 			judge_jump(j, pin, asked);
 	}

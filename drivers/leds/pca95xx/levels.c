@@ -36,7 +36,8 @@ enum pca95xx_rank {
 
 /* An LED that asks for a dim level. @rank is 0 unless it has one of its own at night. */
 struct pca95xx_color {
-	u8 led, first, count, rank;
+	const u8 *pin;
+	u8 led, count, rank;
 	u16 limit;
 };
 
@@ -47,7 +48,7 @@ struct pca95xx_fit {
 	u16 want[PCA95XX_MAX_PINS];	/* by pin, its wish after night mode */
 	u8 pin[PCA95XX_MAX_PINS];	/* those of each color in turn, the brightest first */
 	struct pca95xx_color color[PCA95XX_MAX_PINS];
-	unsigned int colors;
+	unsigned int pins, colors;
 	u16 asked_by[PCA95XX_ON];	/* by duty, the LEDs whose own level it is */
 	u16 changed;			/* those that have just gone to a dim level, or from one */
 	u16 recent;			/* or did so in the last PCA95XX_AT_ONCE_MS */
@@ -82,10 +83,9 @@ u16 pca95xx_night_scale(const struct pca95xx_wishes *wishes, unsigned int pin, u
 static u32 pca95xx_error(const struct pca95xx_fit *fit, const struct pca95xx_color *color,
 			 const u16 *given)
 {
-	const u8 *pin = fit->pin + color->first, *end = pin + color->count;
 	u32 sum = 0;
 
-	for (; pin < end; pin++)
+	for (const u8 *pin = color->pin; pin < color->pin + color->count; pin++)
 		sum += (given[*pin] - fit->want[*pin]) * (given[*pin] - fit->want[*pin]);
 
 	return sum;
@@ -99,13 +99,12 @@ static u32 pca95xx_error(const struct pca95xx_fit *fit, const struct pca95xx_col
 static bool pca95xx_nearest(const struct pca95xx_fit *fit, const struct pca95xx_color *color,
 			    const u16 *open, struct pca95xx_trial *trial)
 {
-	const u8 *first = fit->pin + color->first;
 	int ceiling = color->limit, lowest = ceiling;
 	bool lit = true;
 
-	for (const u8 *pin = first; pin < first + color->count; pin++) {
+	for (const u8 *pin = color->pin; pin < color->pin + color->count; pin++) {
 		int want = fit->want[*pin], best = PCA95XX_OFF, used = PCA95XX_GENS;
-		bool brightest = want == fit->want[*first];
+		bool brightest = want == fit->want[*color->pin];
 		int least = brightest ? INT_MAX : want;
 
 		if (!brightest && want < fit->want[pin[-1]])
@@ -159,7 +158,7 @@ static u16 pca95xx_try_level(const struct pca95xx_fit *fit, struct pca95xx_trial
 {
 	const struct pca95xx_level *level = &fit->levels->level[i];
 	u16 askers = fit->asked_by[duty ?: fit->old[i]], open = level->users;
-	bool back = askers & fit->back[i], again;
+	bool again;
 
 	trial->duty[i] = duty ?: fit->old[i];
 	trial->fades[i] = level->fades;
@@ -178,13 +177,12 @@ static u16 pca95xx_try_level(const struct pca95xx_fit *fit, struct pca95xx_trial
 		/* A fade stays on its level, and leaves a color's steady channel alone. */
 		if (duty != level->wave)
 			trial->cost[PCA95XX_RANK_TUNING] += level->fades ? 1 : 2;
-		if (!back)
-			trial->cost[PCA95XX_RANK_TUNING] += fit->claims[i] ? 8 : 4;
-
-		if (back)
+		if (askers & fit->back[i]) {
 			trial->evicted |= fit->bystanders[i] & ~fit->recent;
-		else
+		} else {
 			trial->robbed |= fit->bystanders[i] | fit->back[i];
+			trial->cost[PCA95XX_RANK_TUNING] += fit->claims[i] ? 8 : 4;
+		}
 
 		/* A new request may use a level that was left, but a borrower has to wait. */
 		if (fit->claims[i] && !(askers & (fit->recent | fit->claims[i])))
@@ -229,15 +227,6 @@ static void pca95xx_try(const struct pca95xx_fit *fit, struct pca95xx_trial *tri
 	}
 }
 
-static bool pca95xx_cheaper(const struct pca95xx_trial *a, const struct pca95xx_trial *b)
-{
-	for (unsigned int rank = 0; rank < PCA95XX_RANKS; rank++)
-		if (a->cost[rank] != b->cost[rank])
-			return a->cost[rank] < b->cost[rank];
-
-	return false;
-}
-
 /* The next duty to try for level @i, or PCA95XX_ON. The first is 0, for leaving it as it is. */
 static unsigned int pca95xx_next_duty(const struct pca95xx_fit *fit, unsigned int i,
 				      unsigned int duty)
@@ -260,12 +249,15 @@ static noinline_for_stack void pca95xx_search(const struct pca95xx_fit *fit,
 	for (unsigned int a = 0; a < PCA95XX_ON; a = pca95xx_next_duty(fit, 0, a)) {
 		for (unsigned int b = 0; b < PCA95XX_ON; b = pca95xx_next_duty(fit, 1, b)) {
 			struct pca95xx_trial trial = {};
+			unsigned int rank = 0;
 
 			if (a && a == b)
 				continue;
 
 			pca95xx_try(fit, &trial, a, b);
-			if ((!a && !b) || pca95xx_cheaper(&trial, best))
+			while (rank < PCA95XX_RANK_TUNING && trial.cost[rank] == best->cost[rank])
+				rank++;
+			if (trial.cost[rank] < best->cost[rank])
 				*best = trial;
 		}
 	}
@@ -277,15 +269,15 @@ static void pca95xx_add_color(struct pca95xx_fit *fit, unsigned int led)
 	struct pca95xx_color *color = &fit->color[fit->colors++];
 	unsigned long pins = wishes->channels[led], dimmed = pca95xx_dimmed(wishes);
 	u16 limit = wishes->pin[led].limit;
+	u8 *list = fit->pin + fit->pins;
 	unsigned int pin, i;
 	bool full = true;
-	u8 *list;
 
+	fit->pins += hweight_long(pins);
 	color->led = led;
-	color->first = color == fit->color ? 0 : color[-1].first + color[-1].count;
+	color->pin = list;
 	color->limit = pca95xx_night_scale(wishes, led, limit);
 
-	list = fit->pin + color->first;
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
 		for (i = color->count++; i && fit->want[list[i - 1]] < fit->want[pin]; i--)
 			list[i] = list[i - 1];
@@ -309,22 +301,15 @@ static void pca95xx_add_color(struct pca95xx_fit *fit, unsigned int led)
 	}
 }
 
-static void pca95xx_age(struct pca95xx_levels *levels, u16 ms)
+static void pca95xx_age(struct pca95xx_level *level, u16 ms)
 {
-	struct pca95xx_level *level;
+	for (unsigned int led = 0; led < PCA95XX_MAX_PINS; led++)
+		level->claim_ms[led] -= min(level->claim_ms[led], ms);
 
-	for (unsigned int led = 0; led < PCA95XX_MAX_PINS; led++) {
-		levels->recent_ms[led] -= min(levels->recent_ms[led], ms);
-		for (level = levels->level; level < levels->level + PCA95XX_GENS; level++)
-			level->claim_ms[led] -= min(level->claim_ms[led], ms);
-	}
-
-	for (level = levels->level; level < levels->level + PCA95XX_GENS; level++) {
-		level->tuned_ms -= min(level->tuned_ms, ms);
-		if (!level->tuned_ms) {
-			level->owners = level->exact;
-			level->fades = false;
-		}
+	level->tuned_ms -= min(level->tuned_ms, ms);
+	if (!level->tuned_ms) {
+		level->owners = level->exact;
+		level->fades = false;
 	}
 }
 
@@ -384,7 +369,7 @@ static u16 pca95xx_keep_level(struct pca95xx_fit *fit, unsigned int i,
 
 	/* Whoever meets a fade on its way, or is met by one, does not come to own it. */
 	level->owners = (owners ?: exact) | (best->fades[i] ? 0 : stay | (exact & fit->changed));
-	level->moving = exact & ((level->moving & ~fit->changed) | fit->claims[i] | fit->claims[!i]);
+	level->moving = exact & ((level->moving & ~fit->changed) | fit->claims[0] | fit->claims[1]);
 	level->exact = exact;
 	level->users = best->users[i];
 	level->fades = best->fades[i];
@@ -408,22 +393,23 @@ static noinline_for_stack void pca95xx_refit(struct pca95xx_levels *levels,
 					     u64 now_ms)
 {
 	struct pca95xx_fit fit = { .levels = levels, .wishes = wishes, .changed = changed };
-	u16 wait_ms = U16_MAX;
-	struct pca95xx_trial best;
-	bool exact = true;
-
 	/* At rest, there will be no later fit to wait for. */
-	pca95xx_age(levels, wishes->resting ? U16_MAX :
-			    min_t(u64, now_ms - levels->fitted_ms, U16_MAX));
+	u16 ms = wishes->resting ? U16_MAX : min_t(u64, now_ms - levels->fitted_ms, U16_MAX);
+	struct pca95xx_trial best = { .cost = { U32_MAX } };
+	u16 wait_ms = U16_MAX;
+	bool exact = true;
 
 	for (unsigned int pin = 0; pin < wishes->part->pins; pin++) {
 		fit.want[pin] = pca95xx_night_scale(wishes, pin, wishes->pin[pin].duty);
+		levels->recent_ms[pin] -= min(levels->recent_ms[pin], ms);
 		if (changed & BIT(pin))
 			levels->recent_ms[pin] = PCA95XX_AT_ONCE_MS;
 		if (levels->recent_ms[pin])
 			fit.recent |= BIT(pin);
 	}
 
+	for (unsigned int i = 0; i < PCA95XX_GENS; i++)
+		pca95xx_age(&levels->level[i], ms);
 	for (unsigned int i = 0; i < PCA95XX_GENS; i++)
 		pca95xx_find_rights(&fit, i);
 	for (unsigned int led = 0; led < wishes->part->pins; led++)
@@ -445,28 +431,36 @@ static noinline_for_stack void pca95xx_refit(struct pca95xx_levels *levels,
 			   (now_ms + wait_ms) * NSEC_PER_MSEC;
 }
 
-/* Set aside the levels that @pins have from before probe. Returns which of the two they are. */
-static u8 pca95xx_reserve(struct pca95xx_levels *levels, const struct pca95xx_wishes *wishes,
-			  unsigned long pins)
+static u16 pca95xx_led_of(const struct pca95xx_wishes *wishes, unsigned int pin)
+{
+	return BIT(__ffs(wishes->channels[pin])) & wishes->leds;
+}
+
+/* Take over the levels that @pins have from before probe. Returns those that lines hold. */
+static u8 pca95xx_adopt(struct pca95xx_levels *levels, const struct pca95xx_wishes *wishes,
+			unsigned long pins)
 {
 	struct pca95xx_level *level = levels->level;
+	u8 taken = 0, reserved = 0;
 	unsigned int pin, i;
-	u8 reserved = 0;
 
 	for_each_set_bit(pin, &pins, wishes->part->pins) {
-		const struct pca95xx_wish *wish = &wishes->pin[pin];
-		u32 wave = pca95xx_polarize(wishes, pin, wish->duty);
+		u32 wave = pca95xx_polarize(wishes, pin, wishes->pin[pin].duty);
+		u16 led = pca95xx_led_of(wishes, pin);
 
 		/* An LED's blink can be emulated, but a line's cannot. */
-		if (wish->blink.wave && !(wishes->leds & BIT(pin)))
-			wave = wish->blink.wave;
+		if (wishes->pin[pin].blink.wave && !led)
+			wave = wishes->pin[pin].blink.wave;
 		else if (!pca95xx_is_dim(wave))
 			continue;
 
-		i = level[0].wave != wave && (level[1].wave == wave || reserved & BIT(0));
+		i = level[0].wave != wave && (level[1].wave == wave || taken & BIT(0));
 		if (level[i].wave != wave)
 			level[i] = (struct pca95xx_level){ .wave = wave };
-		reserved |= BIT(i);
+		level[i].exact |= led;
+		level[i].users |= led;
+		taken |= BIT(i);
+		reserved |= !led << i;
 	}
 
 	return reserved;
@@ -485,8 +479,7 @@ void pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_w
 		*levels = (struct pca95xx_levels){ .dimmed = dimmed, .percent = percent };
 
 	for (unsigned int pin = 0; pin < wishes->part->pins; pin++) {
-		unsigned long led = wishes->channels[pin] & -wishes->channels[pin] & wishes->leds;
-		u16 duty = wishes->pin[pin].duty;
+		u16 led = pca95xx_led_of(wishes, pin), duty = wishes->pin[pin].duty;
 
 		if (pca95xx_is_dim(pca95xx_night_scale(wishes, pin, duty)))
 			dim |= led;
@@ -501,7 +494,7 @@ void pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_w
 
 	changed &= dim | levels->dim;
 	levels->dim = dim;
-	reserved = pca95xx_reserve(levels, wishes, ~wishes->leds | kept);
+	reserved = pca95xx_adopt(levels, wishes, ~wishes->leds | kept);
 	if (changed || reserved != levels->reserved || now >= levels->deadline || wishes->resting) {
 		levels->reserved = reserved;
 		pca95xx_refit(levels, wishes, changed, div_u64(now, NSEC_PER_MSEC));

@@ -158,14 +158,14 @@ static u16 pca95xx_try_level(const struct pca95xx_fit *fit, struct pca95xx_trial
 {
 	const struct pca95xx_level *level = &fit->levels->level[i];
 	u16 askers = fit->asked_by[duty ?: fit->old[i]], open = level->users;
-	bool again;
 
 	trial->duty[i] = duty ?: fit->old[i];
 	trial->fades[i] = level->fades;
 	if (duty) {
+		bool again = level->tuned_ms && duty != level->wave &&
+			     (askers & fit->claims[i] || !pca95xx_is_new(level));
+
 		/* A fade is a level that changes again soon, or one that comes from the other. */
-		again = level->tuned_ms && duty != level->wave &&
-			(askers & fit->claims[i] || !pca95xx_is_new(level));
 		trial->fades[i] = (askers & fit->changed && (again || level->fades)) ||
 				  (askers & fit->back[!i] && fit->levels->level[!i].fades);
 
@@ -235,10 +235,9 @@ static unsigned int pca95xx_next_duty(const struct pca95xx_fit *fit, unsigned in
 		return PCA95XX_ON;
 
 	/* A level that went over to the other side would shed its history. */
-	do
-		duty++;
-	while (duty < PCA95XX_ON && (!fit->asked_by[duty] || duty == fit->old[0] ||
-				     duty == fit->old[1]));
+	while (++duty < PCA95XX_ON)
+		if (fit->asked_by[duty] && duty != fit->old[0] && duty != fit->old[1])
+			break;
 
 	return duty;
 }
@@ -360,7 +359,6 @@ static u16 pca95xx_keep_level(struct pca95xx_fit *fit, unsigned int i,
 	struct pca95xx_level *level = &fit->levels->level[i];
 	u16 exact = pca95xx_exact(fit, best, i), oldest_ms = U16_MAX, wait_ms = U16_MAX;
 	u16 stay = exact & level->owners, owners = exact & fit->claims[i] ?: stay;
-	unsigned int led;
 
 	if (best->duty[i] && (best->duty[i] != level->wave || best->fades[i] > level->fades)) {
 		level->wave = best->duty[i];
@@ -375,10 +373,10 @@ static u16 pca95xx_keep_level(struct pca95xx_fit *fit, unsigned int i,
 	level->fades = best->fades[i];
 
 	/* Those who came later lose their claims, or they would take turns with the first. */
-	for (led = 0; led < PCA95XX_MAX_PINS; led++)
+	for (unsigned int led = 0; led < PCA95XX_MAX_PINS; led++)
 		if (exact & fit->claims[i] & BIT(led))
 			oldest_ms = min(oldest_ms, level->claim_ms[led]);
-	for (led = 0; led < PCA95XX_MAX_PINS; led++) {
+	for (unsigned int led = 0; led < PCA95XX_MAX_PINS; led++) {
 		if (level->claim_ms[led] >= oldest_ms)
 			level->claim_ms[led] = 0;
 		if (level->claim_ms[led])
@@ -472,11 +470,12 @@ void pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_w
 {
 	unsigned long dimmed = pca95xx_dimmed(wishes), dim = 0, changed = 0;
 	unsigned long kept = levels->deadline ? 0 : ~wishes->changed & ~dimmed;
-	u8 percent = dimmed ? wishes->panel.percent : 0, reserved;
+	u32 night = dimmed ? dimmed << 8 | wishes->panel.percent : 0;
+	u8 reserved;
 
 	/* At dusk and dawn, every request is new. */
-	if (dimmed != levels->dimmed || percent != levels->percent)
-		*levels = (struct pca95xx_levels){ .dimmed = dimmed, .percent = percent };
+	if (night != levels->night)
+		*levels = (struct pca95xx_levels){ .night = night };
 
 	for (unsigned int pin = 0; pin < wishes->part->pins; pin++) {
 		u16 led = pca95xx_led_of(wishes, pin), duty = wishes->pin[pin].duty;

@@ -44,8 +44,7 @@ struct pca95xx_level {
  * @given: by pin, the level that it gets while lit
  * @recent_ms: by LED, how much longer its request counts as new
  * @dim: the LEDs that ask for a dim level
- * @dimmed: the pins that night mode scales
- * @percent: and to what share
+ * @night: the pins that night mode scales, above its percentage; 0 by day
  * @reserved: a bit for each of @level that must stay as it is
  */
 struct pca95xx_levels {
@@ -56,8 +55,7 @@ struct pca95xx_levels {
 	u16 given[PCA95XX_MAX_PINS];
 	u16 recent_ms[PCA95XX_MAX_PINS];
 	u16 dim;
-	u16 dimmed;
-	u8 percent;
+	u32 night;
 	u8 reserved;
 };
 

@@ -257,9 +257,11 @@ class Kernel:
     def cached_compiler(self) -> list[str]:
         """Arguments for modules(), so that checkouts share their objects."""
         debian.install({"ccache": "ccache"})
+        # With a base, ccache hands kbuild the paths that our links lead to.
+        base = "" if UNFIT.search(str(ROOT)) else BUILD
         return [f"CC=ccache {self.arch.triplet}-gcc",
                 f"CCACHE_DIR={CACHE}/ccache", "CCACHE_MAXSIZE=500M",
-                f"CCACHE_BASEDIR={BUILD}", "CCACHE_NOHASHDIR=1"]
+                f"CCACHE_BASEDIR={base}", "CCACHE_NOHASHDIR=1"]
 
     def modules(self, *args: str, flavour: str = "test",
                 news: str = "") -> Path:

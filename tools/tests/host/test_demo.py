@@ -3,6 +3,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -57,6 +58,19 @@ def test_demo(kernel):
     assert not run("env", f"PCA95XX_BUILD={picture.parent}", sys.executable,
                    "-Bc", "from rig.vm.prerequisites import user_guest\n"
                    "user_guest('demo')")
+
+
+def test_a_checkout_with_a_space(kernel, tmp_path):
+    """One object shows that kbuild and ccache never see its path."""
+    checkout = tmp_path / "my leds"
+    for name in "tools", "drivers":
+        shutil.copytree(ROOT / name, checkout / name)
+    shutil.copy(ROOT / "Kbuild", checkout)
+    run("env", f"PCA95XX_BUILD={tmp_path}/build", "PYTHONPATH=tools",
+        sys.executable, "-Bc", "from rig.vm.kernel import DEFAULT as linux\n"
+        "linux.modules('drivers/leds/pca95xx/chip.o', "
+        "*linux.cached_compiler())", cwd=checkout)
+    assert list(tmp_path.glob("build/**/chip.o"))
 
 
 def test_other_distribution():

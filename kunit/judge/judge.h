@@ -130,9 +130,10 @@ void judge_blinks(struct judge *j);
 u32 judge_wave(const struct judge *j, unsigned int pin);
 
 /* This declares @pin. It is two loops, so "break" will not do. */
-#define for_each_pin(pin, pins)						\
-	for (unsigned long left = (pins); left; left &= left - 1)	\
-		for (unsigned int pin = __ffs(left), again = 1; again; again = 0)
+#define judge_once(pin, value)	for (unsigned int pin = (value), again = 1; again; again = 0)
+#define for_each_pin(pin, pins) \
+	for (unsigned long left = (pins); left; left &= left - 1) \
+		judge_once(pin, __ffs(left))
 
 /* The pins of the LEDs that have a pin "p" for which a condition holds. */
 #define judge_leds(j, condition) ({							\

@@ -79,7 +79,8 @@ static void judge_mover(struct judge *j, unsigned int pin, unsigned long asked)
 	struct judge_pin *self = &j->pin[pin];
 	unsigned long alike = asked & ~j->colors & judge_leds(j, p->want == self->want) &
 			      (j->inverted & BIT(pin) ? j->inverted : ~j->inverted);
-	unsigned long sharers = judge_showing(j, pin, self->was_level, true) & j->was_owners, elders;
+	unsigned long sharers = judge_showing(j, pin, self->was_level, true) & j->was_owners;
+	unsigned long elders;
 	/* A first step, when every dim LED has just been asked, is part of a new picture. */
 	bool afresh = !judge_within(j, self->left_at, JUDGE_REST) &&
 		      !(judge_leds(j, judge_dim(p->want)) & ~judge_asked(j, JUDGE_AT_ONCE));

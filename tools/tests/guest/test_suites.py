@@ -81,7 +81,7 @@ MARKERS = {
     # "patch" runs it under lockdep, in User Mode Linux.
     "kunit-fault": [mark.extra, mark.enough("6.12"), KMEMLEAK,
                     mark.no_lockdep],
-    "kunit-levels": PURE_IN_CI,
+    "kunit-levels": PURE_IF_NAMED,
     "kunit-lines": [mark.enough("6.1", "7.3")],
     "kunit-pace": PURE_IF_NAMED,
     "kunit-panel": PURE_IN_CI,

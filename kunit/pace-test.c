@@ -3,6 +3,9 @@
 
 #include "cases.h"
 
+static const enum pca95xx_model families[] = { PCA9552, PCA9532 };
+KUNIT_ARRAY_PARAM(family, families, model_name);
+
 #define US		1000ULL
 #define MS		(1000 * US)
 #define BYTE_NS		(90 * US)

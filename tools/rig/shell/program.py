@@ -11,8 +11,8 @@ from rig.vm.guest import Guest
 from rig.vm.kernel import Arch
 from rig.vm.rootfs import Files
 
-# The Pi's memory holds them twice while it boots.
-MEMORY_MB, LIMIT_MB = 960, 300
+# The root may fill half of the memory that its own archive leaves free.
+MEMORY_MB, LIMIT_MB = 960, 250
 
 
 def check(files: Files, what: str) -> None:

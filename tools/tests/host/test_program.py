@@ -149,8 +149,8 @@ def test_files_that_a_guest_cannot_have(tmp_path):
     with pytest.raises(Error, match="odd is neither a file"):
         program.own_files(tmp_path)
     (tmp_path / "big").touch()
-    os.truncate(tmp_path / "big", 301 << 20)
-    with pytest.raises(Error, match="room for only 300 MB"):
+    os.truncate(tmp_path / "big", 251 << 20)
+    with pytest.raises(Error, match="room for only 250 MB"):
         program.own_files(tmp_path / "big")
 
 

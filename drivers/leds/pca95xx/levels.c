@@ -17,7 +17,7 @@
 /* Requests this close together are one picture: none is ahead for having come first. */
 #define PCA95XX_AT_ONCE_MS	100
 
-/* Errors are sums of squares. This is more than that of a whole chip. */
+/* In a rank of some LEDs, one that has to borrow costs this, and the others their squared error. */
 #define PCA95XX_BORROWS		BIT(21)
 
 /* Each rank outweighs all later ones. */
@@ -27,7 +27,7 @@ enum pca95xx_rank {
 	PCA95XX_RANK_EXEMPT,	/* at night, LEDs that are not dimmed and have to borrow */
 	PCA95XX_RANK_FULL,	/* and those that ask for their maximum */
 	PCA95XX_RANK_TAKEN,	/* LEDs that lose their level to one with no right to it */
-	PCA95XX_RANK_CLAIM,	/* the error of LEDs that use their claim */
+	PCA95XX_RANK_CLAIM,	/* LEDs that use their claim and have to borrow */
 	PCA95XX_RANK_SHAKEN,	/* those that lose a level to a claim, or must follow a fade */
 	PCA95XX_RANK_ERROR,	/* the error of all */
 	PCA95XX_RANK_TUNING,	/* levels that change */
@@ -180,7 +180,7 @@ static u16 pca95xx_try_level(const struct pca95xx_fit *fit, struct pca95xx_trial
 		if (askers & fit->back[i]) {
 			trial->evicted |= fit->bystanders[i] & ~fit->recent;
 		} else {
-			trial->robbed |= fit->bystanders[i] | fit->back[i];
+			trial->robbed |= fit->bystanders[i];
 			trial->cost[PCA95XX_RANK_TUNING] += fit->claims[i] ? 8 : 4;
 		}
 
@@ -212,16 +212,16 @@ static void pca95xx_try(const struct pca95xx_fit *fit, struct pca95xx_trial *tri
 				    PCA95XX_RANK_SHAKEN : PCA95XX_RANK_DARK]++;
 
 		error = pca95xx_error(fit, color, trial->given);
+		exact = pca95xx_exact(fit, trial, 0) | pca95xx_exact(fit, trial, 1);
 		trial->cost[PCA95XX_RANK_ERROR] += error;
 		if ((fit->back[0] | fit->back[1]) & led)
-			trial->cost[PCA95XX_RANK_CLAIM] += error;
-		exact = pca95xx_exact(fit, trial, 0) | pca95xx_exact(fit, trial, 1);
+			trial->cost[PCA95XX_RANK_CLAIM] += exact & led ? error : PCA95XX_BORROWS;
 		if (color->rank)
 			trial->cost[color->rank] += exact & led ? error : PCA95XX_BORROWS;
 
 		/* It is no loss if the other level is its own, or a color has a better pair. */
 		if (error && (trial->robbed | trial->evicted) & led &&
-		    (fit->changed & led || error >= pca95xx_error(fit, color, fit->levels->given)))
+		    error >= pca95xx_error(fit, color, fit->levels->given))
 			trial->cost[trial->robbed & led ? PCA95XX_RANK_TAKEN :
 							  PCA95XX_RANK_SHAKEN]++;
 	}

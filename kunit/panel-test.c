@@ -74,22 +74,29 @@ static unsigned int disturb(struct judge *j, bool breathe, unsigned int steps)
 	return changes;
 }
 
-/* Any of the three may be exempt, and pin 0 may have begun first. One round settles it. */
+/*
+ * Any of the three may be exempt, and pin 0 may have begun first. Two rounds
+ * settle it. But a breath and one exempt level leave the third LED no generator.
+ */
 static void a_steady_led_follows_no_neighbour(struct kunit *test)
 {
 	static const u8 levels[][2] = { { 60, 200 }, { 100, 200 }, { 255, 60 }, { 200, 20 } };
 
 	for (unsigned int choice = 0; choice < 128; choice++) {
-		struct judge *j = board(test, choice & 7);
 		bool breathe = choice & 8, first = choice & 16;
 		unsigned int round = breathe ? 34 : 4;
+		struct judge *j;
 
+		if (breathe && hweight_long(choice & 6) == 1)
+			continue;
+
+		j = board(test, choice & 7);
 		j->seed = choice;
 		dim(j, 30);
 		disturb(j, breathe, first ? round : 0);
 		light(j, 1, levels[choice >> 5][0]);
 		light(j, 2, levels[choice >> 5][1]);
-		disturb(j, breathe, round);
+		disturb(j, breathe, 2 * round);
 		KUNIT_EXPECT_EQ_MSG(test, disturb(j, breathe, 3 * round), 0, "choice %#x", choice);
 		kunit_kfree(test, j);
 	}

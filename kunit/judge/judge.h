@@ -46,6 +46,7 @@ struct judge_pin {
 	u64 own_since, own_until;	/* its use of a generator, with gaps of less than 2 s */
 	u64 left_at;			/* when a request took it off a level that it had alone */
 	u64 followed_at, followed;	/* when it last went along with a step, and whose */
+	unsigned int steps;		/* how many of them in a row */
 	unsigned int jumps;		/* its changes while just one neighbour has been busy */
 };
 

@@ -18,10 +18,10 @@ static unsigned long judge_first(const struct judge *j)
 	return judge_exempt(j) | judge_leds(j, j->panel.percent < 100 && p->lit == p->cap);
 }
 
-/* The LEDs of @first, and those that might be dark without a generator of their own. */
-static unsigned long judge_urgent(const struct judge *j, unsigned long first)
+/* Those, and the LEDs that might be dark without a generator of their own. */
+static unsigned long judge_urgent(const struct judge *j)
 {
-	return first | judge_leds(j, p->cap < 256 || (p->ceiling < 256 && j->inverted));
+	return judge_first(j) | judge_leds(j, p->cap < 256 || (p->ceiling < 256 && j->inverted));
 }
 
 /* The LEDs that have had a generator since @when, but for gaps that they may return from. */
@@ -68,9 +68,10 @@ static void judge_ranks(struct judge *j, unsigned int pin)
 		judge_unless(j, JUDGE_LIT, pin, p->level,
 			     !judge_could_be(j, (struct judge_trial){ .better = BIT(pin) }));
 
+	/* It may wait for an LED that moves, or the two would take turns. */
 	if (judge_dim(p->want) && first & ~j->colors & BIT(pin))
 		judge_right(j, judge_exempt(j) & BIT(pin) ? JUDGE_EXEMPT : JUDGE_FULL, pin, first,
-			    judge_urgent(j, first) & j->movers & judge_asked(j, JUDGE_REST));
+			    j->movers & judge_asked(j, JUDGE_REST));
 }
 
 /* Promise 3, for a plain LED. LEDs that are @asked for one new level together count as one. */
@@ -90,7 +91,7 @@ static void judge_mover(struct judge *j, unsigned int pin, unsigned long asked)
 	elders = judge_elders(j, self->left_at);
 	if (!afresh && judge_dim(self->want) && judge_within(j, self->left_at, JUDGE_REST))
 		judge_right(j, JUDGE_KEEPS, pin, judge_first(j) | elders,
-			    (judge_urgent(j, judge_first(j)) & j->owners & ~elders) |
+			    (judge_urgent(j) & j->owners & ~elders) |
 			    (judge_leds(j, p->left_at >= self->left_at) & ~j->owners));
 }
 
@@ -109,15 +110,16 @@ static void judge_jump(struct judge *j, unsigned int pin, unsigned long asked)
 	bool forced = self->ceiling < 256 &&
 		      !(in_reach & exact & ~(j->colors | self->led) & ~judge_asked(j, JUDGE_REST));
 
-	/* One step is not yet a fade. */
+	/* Only the third step shows that it is a fade. */
 	if (new_level && here & came_along && !(here & exact & ~asked)) {
-		judge_unless(j, JUDGE_NO_FADE, pin, !(self->followed & here & came_along) ||
-			     !judge_within(j, self->followed_at, JUDGE_REST), forced);
+		if (!(self->followed & here) || !judge_within(j, self->followed_at, JUDGE_REST))
+			self->steps = 0;
+		judge_unless(j, JUDGE_NO_FADE, pin, ++self->steps < 3, forced);
 		self->followed = here & came_along;
 		self->followed_at = j->now;
 	}
 
-	/* It may follow that one step, leave, and take a level that the fade has freed. */
+	/* It may go along at first, leave, and take a level that has been freed. */
 	if (asked && !forced)
 		judge_that(j, JUDGE_STILL, pin, ++self->jumps <= 3);
 
@@ -201,7 +203,7 @@ void judge_levels(struct judge *j)
 			continue;
 		else if (p->exact_at && j->now - p->exact_at >= JUDGE_AT_ONCE)
 			judge_right(j, JUDGE_STAYS, pin, judge_first(j) | judge_elders(j, j->now),
-				    judge_urgent(j, judge_first(j)) & j->owners & moved);
+				    judge_urgent(j) & j->owners & moved);
 		else if (!p->exact_at && p->level != p->was_level)
 			judge_jump(j, pin, asked);
 	}

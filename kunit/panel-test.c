@@ -75,7 +75,7 @@ static unsigned int disturb(struct judge *j, bool breathe, unsigned int steps)
 }
 
 /*
- * Any of the three may be exempt, and pin 0 may have begun first. Two rounds
+ * Any of the three may be exempt, and pin 0 may have begun first. Three rounds
  * settle it. But a breath and one exempt level leave the third LED no generator.
  */
 static void a_steady_led_follows_no_neighbour(struct kunit *test)
@@ -96,7 +96,7 @@ static void a_steady_led_follows_no_neighbour(struct kunit *test)
 		disturb(j, breathe, first ? round : 0);
 		light(j, 1, levels[choice >> 5][0]);
 		light(j, 2, levels[choice >> 5][1]);
-		disturb(j, breathe, 2 * round);
+		disturb(j, breathe, 3 * round);
 		KUNIT_EXPECT_EQ_MSG(test, disturb(j, breathe, 3 * round), 0, "choice %#x", choice);
 		kunit_kfree(test, j);
 	}

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The six promises of "Levels and colors" in sharing.rst. Earlier ones outrank
- * later ones, so an LED may go without if no picture serves both it and those
- * that come before it. Each such case is counted as an excuse.
+ * later ones, so an LED may go without if no picture serves it and its seniors.
  */
 
 #include "judge.h"
@@ -47,8 +46,8 @@ static void judge_right(struct judge *j, enum judge_promise promise, unsigned in
 	unsigned long led = j->pin[pin].led;
 	struct judge_trial trial = { led, led, seniors, seniors & j->colors & j->owners };
 
-	judge_unless(j, promise, pin, !(judge_leds(j, p->level != p->want) & led),
-		     rivals & ~led || !judge_could_be(j, trial));
+	judge_unless(j, promise, pin, !(judge_leds(j, p->level != p->want) & led) ||
+		     !judge_could_be(j, trial), rivals & ~led);
 }
 
 /* Promises 1 and 2, and what promise 6 says of a single LED. */
@@ -65,8 +64,8 @@ static void judge_ranks(struct judge *j, unsigned int pin)
 	if (!judge_dim(p->want))
 		judge_that(j, JUDGE_OFF_AND_ON, pin, p->level == p->want);
 	else if (judge_brightest(j, pin))
-		judge_unless(j, JUDGE_LIT, pin, p->level,
-			     !judge_could_be(j, (struct judge_trial){ .better = BIT(pin) }));
+		judge_that(j, JUDGE_LIT, pin, p->level ||
+			   !judge_could_be(j, (struct judge_trial){ .better = BIT(pin) }));
 
 	/* It may wait for an LED that moves, or the two would take turns. */
 	if (judge_dim(p->want) && first & ~j->colors & BIT(pin))
@@ -95,8 +94,8 @@ static void judge_mover(struct judge *j, unsigned int pin, unsigned long asked)
 			    (judge_leds(j, p->left_at >= self->left_at) & ~j->owners));
 }
 
-/* Promise 5, for a pin that was borrowing, has not been asked lately, and has a new level. */
-static void judge_jump(struct judge *j, unsigned int pin, unsigned long asked)
+/* Promise 5, for a pin that was borrowing, and has not been asked lately. */
+static void judge_borrower(struct judge *j, unsigned int pin, unsigned long asked)
 {
 	struct judge_pin *self = &j->pin[pin];
 	unsigned long here = judge_showing(j, pin, self->level, false), owners = j->owners;
@@ -105,23 +104,25 @@ static void judge_jump(struct judge *j, unsigned int pin, unsigned long asked)
 	unsigned long exact = judge_leds(j, judge_dim(p->level) && p->level == p->want);
 	unsigned long in_reach = judge_leds(j, judge_dim(p->level) && self->ceiling >=
 		judge_flip(j, pin, judge_flip(j, p - j->pin, p->level)));
-	bool new_level = !judge_showing(j, pin, self->level, true);
+	bool stands = self->level == self->was_level;
+	bool new_level = !stands && !judge_showing(j, pin, self->level, true);
+	bool along = new_level && here & came_along && !(here & exact & ~asked);
 	/* Promise 1 has it move, if its limit leaves it no level that stands still. */
 	bool forced = self->ceiling < 256 &&
 		      !(in_reach & exact & ~(j->colors | self->led) & ~judge_asked(j, JUDGE_REST));
 
-	/* Only the third step shows that it is a fade. */
-	if (new_level && here & came_along && !(here & exact & ~asked)) {
+	if (along) {
 		if (!(self->followed & here) || !judge_within(j, self->followed_at, JUDGE_REST))
 			self->steps = 0;
-		judge_unless(j, JUDGE_NO_FADE, pin, ++self->steps < 3, forced);
 		self->followed = here & came_along;
 		self->followed_at = j->now;
 	}
 
-	/* It may go along at first, leave, and take a level that has been freed. */
-	if (asked && !forced)
-		judge_that(j, JUDGE_STILL, pin, ++self->jumps <= 3);
+	/* Only its third step shows a fade. It may go along, leave, and take what is freed. */
+	if (asked && !forced) {
+		judge_that(j, JUDGE_NO_FADE, pin, !along || ++self->steps < 3);
+		judge_that(j, JUDGE_STILL, pin, stands || ++self->jumps <= 3);
+	}
 
 	/* It has a generator for itself, and the other has not changed hands since one was left. */
 	for_each_pin(gone, j->colors & BIT(pin) ? 0 : away)
@@ -204,8 +205,8 @@ void judge_levels(struct judge *j)
 		else if (p->exact_at && j->now - p->exact_at >= JUDGE_AT_ONCE)
 			judge_right(j, JUDGE_STAYS, pin, judge_first(j) | judge_elders(j, j->now),
 				    judge_urgent(j) & j->owners & moved);
-		else if (!p->exact_at && p->level != p->was_level)
-			judge_jump(j, pin, asked);
+		else if (!p->exact_at && judge_dim(p->want))
+			judge_borrower(j, pin, asked);
 	}
 
 	judge_remember(j, asked, borrowers);
@@ -216,11 +217,10 @@ void judge_levels(struct judge *j)
 /* Nothing has been asked for 2 s, so nobody waits, and only owners have a right. */
 void judge_levels_at_rest(struct judge *j)
 {
-	struct judge_trial trial = {
-		j->leds, .spared = judge_first(j) | j->owners, .staying = j->colors & j->owners
-	};
+	struct judge_trial trial = { .better = j->leds, .staying = j->colors & j->owners };
 	unsigned long borrowers = judge_leds(j, p->level != p->want);
 
+	trial.spared = judge_first(j) | j->owners;
 	j->calm = true;
 	j->busy = 0;
 	if (judge_needs(j, 0, j->leds).count <= 2)

@@ -90,10 +90,8 @@ bool judge_could_be(const struct judge *j, struct judge_trial trial)
 			u32 goal = seen[a] && seen[b] ? now : limits ? 0 : (now + 1) / 2;
 
 			if (goal && judge_sum(better, a, b) < goal &&
-			    judge_harmless(j, trial.spared, a, b)) {
-				kunit_err(j->test, "duties %u and %u would do better\n", a, b);
+			    judge_harmless(j, trial.spared, a, b))
 				return true;
-			}
 		}
 	}
 

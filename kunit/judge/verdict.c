@@ -82,7 +82,7 @@ void judge_report_counts(const struct judge *j)
 	for (unsigned int i = 0; i < JUDGE_PROMISES; i++) {
 		kunit_info(j->test, "%9u %8u %8u  %s\n", j->kept[i], j->excused[i], j->crowded[i],
 			   judge_texts[i]);
-		if (j->kept[i] < max3(100U, 20 * j->excused[i], 500 * j->crowded[i]))
+		if (j->kept[i] < max3(100U, 20 * j->excused[i], 1000 * j->crowded[i]))
 			KUNIT_FAIL(j->test, "too seldom kept: %s", judge_texts[i]);
 	}
 }

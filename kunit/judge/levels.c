@@ -107,9 +107,9 @@ static void judge_borrower(struct judge *j, unsigned int pin, unsigned long aske
 	bool stands = self->level == self->was_level;
 	bool new_level = !stands && !judge_showing(j, pin, self->level, true);
 	bool along = new_level && here & came_along && !(here & exact & ~asked);
-	/* Promise 1 has it move, if its limit leaves it no level that stands still. */
-	bool forced = self->ceiling < 256 &&
-		      !(in_reach & exact & ~(j->colors | self->led) & ~judge_asked(j, JUDGE_REST));
+	/* Promise 1 has it move, if its limit leaves it no level that has stood for 2 s. */
+	bool forced = self->ceiling < 256 && !(in_reach & exact & ~asked & ~j->colors &
+		judge_leds(j, p->exact_at && j->now - p->exact_at >= JUDGE_REST));
 
 	if (along) {
 		if (!(self->followed & here) || !judge_within(j, self->followed_at, JUDGE_REST))

@@ -163,9 +163,10 @@ static u16 pca95xx_try_level(const struct pca95xx_fit *fit, struct pca95xx_trial
 	trial->fades[i] = level->fades;
 	if (duty) {
 		bool again = level->tuned_ms && duty != level->wave &&
-			     (askers & fit->claims[i] || !pca95xx_is_new(level));
+			     (askers & fit->claims[i] ? askers & level->exact || !level->exact :
+							!pca95xx_is_new(level));
 
-		/* A fade is a level that changes again soon, or one that comes from the other. */
+		/* A fade changes a level again soon, unless to take it back; or it moves over. */
 		trial->fades[i] = (askers & fit->changed && (again || level->fades)) ||
 				  (askers & fit->back[!i] && fit->levels->level[!i].fades);
 

@@ -96,6 +96,7 @@ test_legacy_names() {
 }
 
 test_several_chips() {
+	reload_driver poll_ms=0
 	plug pca9550 61
 	describe "$(leds 0 0)"
 	plug pca9530 60

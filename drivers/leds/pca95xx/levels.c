@@ -141,11 +141,6 @@ static bool pca95xx_nearest(const struct pca95xx_fit *fit, const struct pca95xx_
 	return lit;
 }
 
-static bool pca95xx_is_new(const struct pca95xx_level *level)
-{
-	return level->tuned_ms > PCA95XX_SETTLE_MS - PCA95XX_AT_ONCE_MS;
-}
-
 static u16 pca95xx_exact(const struct pca95xx_fit *fit, const struct pca95xx_trial *trial,
 			 unsigned int i)
 {
@@ -162,9 +157,8 @@ static u16 pca95xx_try_level(const struct pca95xx_fit *fit, struct pca95xx_trial
 	trial->duty[i] = duty ?: fit->old[i];
 	trial->fades[i] = level->fades;
 	if (duty) {
-		bool again = level->tuned_ms && duty != level->wave &&
-			     (askers & fit->claims[i] ? askers & level->exact || !level->exact :
-							!pca95xx_is_new(level));
+		bool again = level->tuned_ms && duty != level->wave && askers & fit->claims[i] &&
+			     (askers & level->exact || !level->exact);
 
 		/* A fade changes a level again soon, unless to take it back; or it moves over. */
 		trial->fades[i] = (askers & fit->changed && (again || level->fades)) ||
@@ -345,7 +339,8 @@ static void pca95xx_find_rights(struct pca95xx_fit *fit, unsigned int i)
 	fit->bystanders[i] = level->exact & ~fit->recent;
 
 	/* When all dim levels have just taken one step, that is a new picture and not a fade. */
-	if (!(dim & ~fit->recent) && !level->fades && (leaving || pca95xx_is_new(level)))
+	if (!(dim & ~fit->recent) && !level->fades &&
+	    (leaving || level->tuned_ms > PCA95XX_SETTLE_MS - PCA95XX_AT_ONCE_MS))
 		return;
 
 	/* Those that return come before those that came meanwhile. */

@@ -199,7 +199,8 @@ static void pca95xx_try(const struct pca95xx_fit *fit, struct pca95xx_trial *tri
 	const struct pca95xx_color *color;
 
 	for (color = fit->color; color < fit->color + fit->colors; color++) {
-		u16 led = BIT(color->led), exact;
+		u16 led = BIT(color->led);
+		unsigned int own;
 		u32 error;
 
 		if (!pca95xx_nearest(fit, color, open, trial))
@@ -207,16 +208,16 @@ static void pca95xx_try(const struct pca95xx_fit *fit, struct pca95xx_trial *tri
 				    PCA95XX_RANK_SHAKEN : PCA95XX_RANK_DARK]++;
 
 		error = pca95xx_error(fit, color, trial->given);
-		exact = pca95xx_exact(fit, trial, 0) | pca95xx_exact(fit, trial, 1);
+		own = !!(pca95xx_exact(fit, trial, 0) & led) + !!(pca95xx_exact(fit, trial, 1) & led);
 		trial->cost[PCA95XX_RANK_ERROR] += error;
 		if ((fit->back[0] | fit->back[1]) & led)
-			trial->cost[PCA95XX_RANK_CLAIM] += exact & led ? error : PCA95XX_BORROWS;
+			trial->cost[PCA95XX_RANK_CLAIM] += own ? error : PCA95XX_BORROWS;
 		if (color->rank)
-			trial->cost[color->rank] += exact & led ? error : PCA95XX_BORROWS;
+			trial->cost[color->rank] += own ? error : PCA95XX_BORROWS;
 
-		/* It is no loss if the other level is its own, or a color has a better pair. */
+		/* It is no loss if the other level is its own, or a color gets a better pair of its own. */
 		if (error && (trial->robbed | trial->evicted) & led &&
-		    error >= pca95xx_error(fit, color, fit->levels->given))
+		    (own < PCA95XX_GENS || error >= pca95xx_error(fit, color, fit->levels->given)))
 			trial->cost[trial->robbed & led ? PCA95XX_RANK_TAKEN :
 							  PCA95XX_RANK_SHAKEN]++;
 	}

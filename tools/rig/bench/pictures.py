@@ -8,6 +8,7 @@ a guest. It keeps no clock, so there each step follows the last at once.
 
 import bisect
 import itertools
+from collections.abc import Iterator
 
 from rig.bench import drivers
 from rig.bench.report import Report, heading, line
@@ -16,10 +17,6 @@ from rig.trace import wire
 from rig.trace.record import Recording
 
 NODES = drivers.chip_node(0x60, range(wire.PINS))
-
-# The in-tree driver has no colors, and no night.
-PLAIN = {name: events for name, (panel, events) in scenes.SCENES.items()
-         if not any(panel) and scenes.DUSK[0] not in events}
 
 WORST_PLANS = {
     "16 different levels": (
@@ -30,12 +27,27 @@ WORST_PLANS = {
 }
 
 
+def needed(events: list[scenes.Event]) -> Iterator[scenes.Event]:
+    """A guest is slow, and off or on again could change nothing."""
+    last: dict[int, int] = {}
+    for ms, pin, level in sorted(events):
+        if level % 255 or level != last.get(pin, 0):
+            yield ms, pin, level
+        last[pin] = level
+
+
+# The in-tree driver has no colors, and no night.
+PLAIN = {name: list(needed(events))
+         for name, (panel, events) in scenes.SCENES.items()
+         if not any(panel) and scenes.DUSK[0] not in events}
+
+
 def script() -> str:
     """A pause lets the LED core's worker write, before the step is marked."""
-    text = "modprobe $MODULE\n"
+    text = "insmod /bench.ko\nmodprobe $MODULE\n"
     for number, events in enumerate(PLAIN.values()):
         text += f"all_dark\nmark scene {number}\n"
-        for _, step in itertools.groupby(sorted(events), lambda e: e[0]):
+        for _, step in itertools.groupby(events, lambda e: e[0]):
             text += "".join(f"put brightness {level} {pin}\n"
                             for _, pin, level in step)
             text += f"pause 0.005\nmark scene {number}\n"

@@ -23,11 +23,11 @@
 /* Each rank outweighs all later ones. */
 enum pca95xx_rank {
 	PCA95XX_RANK_DARK,	/* lit LEDs that are left dark */
-	PCA95XX_RANK_WAIT,	/* levels that a borrower takes from under a claim */
+	PCA95XX_RANK_CLAIMED,	/* levels that a borrower takes from under a claim */
 	PCA95XX_RANK_EXEMPT,	/* at night, LEDs that are not dimmed and have to borrow */
 	PCA95XX_RANK_FULL,	/* and those that ask for their maximum */
 	PCA95XX_RANK_TAKEN,	/* LEDs that lose their level to one with no right to it */
-	PCA95XX_RANK_CLAIM,	/* LEDs that use their claim and have to borrow */
+	PCA95XX_RANK_RETURN,	/* LEDs that use their claim and have to borrow */
 	PCA95XX_RANK_SHAKEN,	/* those that lose a level to a claim, or must follow a fade */
 	PCA95XX_RANK_ERROR,	/* the error of all */
 	PCA95XX_RANK_TUNING,	/* levels that change */
@@ -35,7 +35,7 @@ enum pca95xx_rank {
 };
 
 /* An LED that asks for a dim level. @rank is 0 unless it has one of its own at night. */
-struct pca95xx_color {
+struct pca95xx_dim_led {
 	const u8 *pin;
 	u8 led, count, rank;
 	u16 limit;
@@ -47,15 +47,15 @@ struct pca95xx_fit {
 	const struct pca95xx_wishes *wishes;
 	u16 want[PCA95XX_MAX_PINS];	/* by pin, its wish after night mode */
 	u8 pin[PCA95XX_MAX_PINS];	/* those of each color in turn, the brightest first */
-	struct pca95xx_color color[PCA95XX_MAX_PINS];
+	struct pca95xx_dim_led color[PCA95XX_MAX_PINS];
 	unsigned int pins, colors;
 	u16 asked_by[PCA95XX_ON];	/* by duty, the LEDs whose own level it is */
-	u16 changed;			/* those that have just gone to a dim level, or from one */
+	u16 changed;			/* those that just went to a dim level, or from one */
 	u16 recent;			/* or did so in the last PCA95XX_AT_ONCE_MS */
 	u16 old[PCA95XX_GENS];		/* the duty of a level that is still in use, or 0 */
 	u16 claims[PCA95XX_GENS];	/* the LEDs with a claim on it */
-	u16 back[PCA95XX_GENS];		/* those of them that use it now */
-	u16 bystanders[PCA95XX_GENS];	/* and those that have a right to keep it */
+	u16 back[PCA95XX_GENS];		/* those that use it now, to return or for a step */
+	u16 keepers[PCA95XX_GENS];	/* the LEDs that did not change, and may keep it */
 };
 
 /* One pair of levels, of which 0 is none, and what would come of it. */
@@ -80,7 +80,7 @@ u16 pca95xx_night_scale(const struct pca95xx_wishes *wishes, unsigned int pin, u
 	return share ? max(share / PCA95XX_DAY, 1U) : PCA95XX_OFF;
 }
 
-static u32 pca95xx_error(const struct pca95xx_fit *fit, const struct pca95xx_color *color,
+static u32 pca95xx_error(const struct pca95xx_fit *fit, const struct pca95xx_dim_led *color,
 			 const u16 *given)
 {
 	u32 sum = 0;
@@ -96,7 +96,7 @@ static u32 pca95xx_error(const struct pca95xx_fit *fit, const struct pca95xx_col
  * LED: the darker of two, and none above a brighter channel's. Returns whether
  * the brightest channels are lit.
  */
-static bool pca95xx_nearest(const struct pca95xx_fit *fit, const struct pca95xx_color *color,
+static bool pca95xx_nearest(const struct pca95xx_fit *fit, const struct pca95xx_dim_led *color,
 			    const u16 *open, struct pca95xx_trial *trial)
 {
 	int ceiling = color->limit, lowest = ceiling;
@@ -173,15 +173,15 @@ static u16 pca95xx_try_level(const struct pca95xx_fit *fit, struct pca95xx_trial
 		if (duty != level->wave)
 			trial->cost[PCA95XX_RANK_TUNING] += level->fades ? 1 : 2;
 		if (askers & fit->back[i]) {
-			trial->evicted |= fit->bystanders[i] & ~fit->recent;
+			trial->evicted |= fit->keepers[i] & ~fit->recent;
 		} else {
-			trial->robbed |= fit->bystanders[i];
+			trial->robbed |= fit->keepers[i];
 			trial->cost[PCA95XX_RANK_TUNING] += fit->claims[i] ? 8 : 4;
 		}
 
 		/* A new request may use a level that was left, but a borrower has to wait. */
 		if (fit->claims[i] && !(askers & (fit->recent | fit->claims[i])))
-			trial->cost[PCA95XX_RANK_WAIT]++;
+			trial->cost[PCA95XX_RANK_CLAIMED]++;
 	}
 
 	/* A borrower stands still, so it goes only to a level that does. */
@@ -196,11 +196,11 @@ static void pca95xx_try(const struct pca95xx_fit *fit, struct pca95xx_trial *tri
 {
 	static const u16 all[] = { U16_MAX, U16_MAX };
 	u16 open[] = { pca95xx_try_level(fit, trial, 0, a), pca95xx_try_level(fit, trial, 1, b) };
-	const struct pca95xx_color *color;
+	const struct pca95xx_dim_led *color;
 
 	for (color = fit->color; color < fit->color + fit->colors; color++) {
 		u16 led = BIT(color->led);
-		unsigned int own;
+		unsigned int own = 0;
 		u32 error;
 
 		if (!pca95xx_nearest(fit, color, open, trial))
@@ -208,14 +208,15 @@ static void pca95xx_try(const struct pca95xx_fit *fit, struct pca95xx_trial *tri
 				    PCA95XX_RANK_SHAKEN : PCA95XX_RANK_DARK]++;
 
 		error = pca95xx_error(fit, color, trial->given);
-		own = !!(pca95xx_exact(fit, trial, 0) & led) + !!(pca95xx_exact(fit, trial, 1) & led);
+		for (unsigned int i = 0; i < PCA95XX_GENS; i++)
+			own += !!(pca95xx_exact(fit, trial, i) & led);
 		trial->cost[PCA95XX_RANK_ERROR] += error;
 		if ((fit->back[0] | fit->back[1]) & led)
-			trial->cost[PCA95XX_RANK_CLAIM] += own ? error : PCA95XX_BORROWS;
+			trial->cost[PCA95XX_RANK_RETURN] += own ? error : PCA95XX_BORROWS;
 		if (color->rank)
 			trial->cost[color->rank] += own ? error : PCA95XX_BORROWS;
 
-		/* It is no loss if the other level is its own, or a color gets a better pair of its own. */
+		/* It is no loss to be exact on the other level, or better off with both. */
 		if (error && (trial->robbed | trial->evicted) & led &&
 		    (own < PCA95XX_GENS || error >= pca95xx_error(fit, color, fit->levels->given)))
 			trial->cost[trial->robbed & led ? PCA95XX_RANK_TAKEN :
@@ -258,10 +259,10 @@ static noinline_for_stack void pca95xx_search(const struct pca95xx_fit *fit,
 	}
 }
 
-static void pca95xx_add_color(struct pca95xx_fit *fit, unsigned int led)
+static void pca95xx_add_dim_led(struct pca95xx_fit *fit, unsigned int led)
 {
 	const struct pca95xx_wishes *wishes = fit->wishes;
-	struct pca95xx_color *color = &fit->color[fit->colors++];
+	struct pca95xx_dim_led *color = &fit->color[fit->colors++];
 	unsigned long pins = wishes->channels[led], dimmed = pca95xx_dimmed(wishes);
 	u16 limit = wishes->pin[led].limit;
 	u8 *list = fit->pin + fit->pins;
@@ -337,7 +338,7 @@ static void pca95xx_find_rights(struct pca95xx_fit *fit, unsigned int i)
 		fit->old[i] = level->wave;
 
 	fit->back[i] = fit->claims[i] & fit->changed & dim & ~leaving;
-	fit->bystanders[i] = level->exact & ~fit->recent;
+	fit->keepers[i] = level->exact & ~fit->recent;
 
 	/* When all dim levels have just taken one step, that is a new picture and not a fade. */
 	if (!(dim & ~fit->recent) && !level->fades &&
@@ -346,7 +347,7 @@ static void pca95xx_find_rights(struct pca95xx_fit *fit, unsigned int i)
 
 	/* Those that return come before those that came meanwhile. */
 	fit->back[i] = fit->back[i] ?: leaving & dim;
-	fit->bystanders[i] |= level->moving & ~fit->changed;
+	fit->keepers[i] |= level->moving & ~fit->changed;
 }
 
 /* Note what @best makes of level @i. Returns the time until it opens up to borrowers, if ever. */
@@ -409,7 +410,7 @@ static noinline_for_stack void pca95xx_refit(struct pca95xx_levels *levels,
 		pca95xx_find_rights(&fit, i);
 	for (unsigned int led = 0; led < wishes->part->pins; led++)
 		if (levels->dim & BIT(led))
-			pca95xx_add_color(&fit, led);
+			pca95xx_add_dim_led(&fit, led);
 
 	pca95xx_search(&fit, &best);
 

@@ -9,7 +9,8 @@
  *
  * The chip may have lost power since the last write, which leaves its
  * generators at half duty. So a write that connects an LED with a limit to a
- * generator sets that generator too.
+ * generator sets that generator too. A color's channels change in one write, and
+ * so do edges that fall together, if the adapter can do that.
  */
 
 #include <linux/bitmap.h>
@@ -60,19 +61,19 @@ static unsigned long pca95xx_in_the_way(const struct pca95xx_part *part,
 /* Get @pins out of the way, or nearer to that. Returns false if nothing can be done. */
 static bool pca95xx_clear_way(const struct pca95xx_part *part, const struct pca95xx_image *from,
 			      const struct pca95xx_target *target, unsigned long pins,
-			      struct pca95xx_image *step)
+			      struct pca95xx_image *interim)
 {
 	const struct pca95xx_image *to = &target->image;
 	unsigned long ready, riders = 0;
 	unsigned int pin;
 
-	*step = *from;
+	*interim = *from;
 	for (unsigned int gen = 0; gen < PCA95XX_GENS; gen++)
 		if (pins & pca95xx_source_pins(part, to, gen) &&
 		    !(pins & pca95xx_source_pins(part, from, gen)))
-			memcpy(&step->reg[PCA95XX_PSC(gen)], &to->reg[PCA95XX_PSC(gen)], 2);
+			memcpy(&interim->reg[PCA95XX_PSC(gen)], &to->reg[PCA95XX_PSC(gen)], 2);
 
-	ready = pca95xx_all_pins(part) & ~pca95xx_on_retuned(part, to, step, to);
+	ready = pca95xx_all_pins(part) & ~pca95xx_on_retuned(part, to, interim, to);
 	if (!(pins & ready)) {
 		/*
 		 * Pins that borrow a dim level are changing places. They see each
@@ -80,7 +81,7 @@ static bool pca95xx_clear_way(const struct pca95xx_part *part, const struct pca9
 		 */
 		pins &= target->at_risk;
 		for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
-			pca95xx_set_source(part, step, pin, target->inverted & BIT(pin) ?
+			pca95xx_set_source(part, interim, pin, target->inverted & BIT(pin) ?
 					   PCA95XX_SRC_ON : PCA95XX_SRC_OFF);
 
 		return pins;
@@ -93,7 +94,7 @@ static bool pca95xx_clear_way(const struct pca95xx_part *part, const struct pca9
 
 	pins |= riders & ready & ~target->together;
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
-		pca95xx_set_source(part, step, pin, pca95xx_get_source(part, to, pin));
+		pca95xx_set_source(part, interim, pin, pca95xx_get_source(part, to, pin));
 
 	return true;
 }
@@ -139,11 +140,11 @@ bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_im
 	unsigned long pins = pca95xx_in_the_way(part, shadow, target);
 	unsigned long due = target->rewrite, gens;
 	unsigned int first, last;
-	bool whole = false;
+	bool one_write = false;
 
 	if (!pins || !pca95xx_clear_way(part, shadow, target, pins, &write->image)) {
 		write->image = target->image;
-		whole = target->together;
+		one_write = target->together;
 	}
 
 	for (unsigned int reg = 0; reg < PCA95XX_MAX_REGS; reg++)
@@ -154,7 +155,7 @@ bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_im
 
 	first = __ffs(due);
 	last = bursts ? __fls(due) : first;
-	if (bursts && !whole && !pca95xx_relies_on(part, target, &write->image, due)) {
+	if (bursts && !one_write && !pca95xx_relies_on(part, target, &write->image, due)) {
 		last = first;
 		for (unsigned int reg = first + 1; due >> reg; reg++)
 			if (due & BIT(reg) && pca95xx_bridge(last, reg))

@@ -19,7 +19,7 @@
 static int poll_ms = -1;
 module_param(poll_ms, int, 0444);
 MODULE_PARM_DESC(poll_ms,
-		 "Check idle chips for a reset this often (at least 100; 0: never; -1: 5 s or 1 min)");
+		 "Check idle chips for a reset this often (100 or more; 0: never; -1: as needed)");
 
 /* The next plan treats @pins as just asked for. */
 static void pca95xx_renew(struct pca95xx_engine *engine, unsigned long pins)

@@ -106,8 +106,9 @@ static void pca95xx_brightness_set(struct led_classdev *cdev, enum led_brightnes
 {
 	struct pca95xx_led *led = to_pca95xx_led(cdev);
 	bool steady = !brightness;
+	unsigned long flags;
 
-	guard(spinlock_irqsave)(&led->lock);
+	spin_lock_irqsave(&led->lock, flags);
 	if (!brightness) {
 		pca95xx_overtake_blink(cdev);
 		pca95xx_led_check_trigger(led);
@@ -120,6 +121,7 @@ static void pca95xx_brightness_set(struct led_classdev *cdev, enum led_brightnes
 	}
 
 	pca95xx_led_request(led, brightness, steady ? &pca95xx_no_blink : NULL);
+	spin_unlock_irqrestore(&led->lock, flags);
 }
 
 /* Only for led_set_brightness_sync(): all else prefers the callback that does not sleep. */

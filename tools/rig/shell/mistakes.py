@@ -27,7 +27,7 @@ class Review:
     """
     The chips that the emulated board gets, and what to tell the user. The file
     does not say which model it is for: that is taken to be the first of those
-    on which the most chips find their bus.
+    on which the most chips find their bus, and the fewest share one.
     """
 
     def __init__(self, file: Path) -> None:
@@ -37,7 +37,8 @@ class Review:
         self.names: dict[tuple[bool, str], Parameter] = {}
         wirings = [Wiring(model, self.config.overlays(model),
                           self.config.values(model)) for model in MODELS]
-        self.wiring = max(wirings, key=lambda wiring: len(wiring.found))
+        self.wiring = max(wirings, key=lambda wiring: (
+            len(wiring.found), len(set(wiring.found.values()))))
         self.pi, model = self.wiring.pi, self.wiring.model
 
         self.mistakes = [
@@ -120,7 +121,7 @@ class Review:
         if skipped or model != next(iter(MODELS)):
             lines.append(f"The file is read as by a {model}" + (
                 f", so these sections do not count: {skipped}" if skipped else
-                ", which has the buses that it names."))
+                ", which suits it best."))
         if any(each.bus.path not in buses.PI_BUSES.values()
                for each in self.fitted):
             lines.append("Without base= for i2c-mux or bus= for i2c-gpio, a "

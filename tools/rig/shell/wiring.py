@@ -14,10 +14,10 @@ from rig.shell.config import Line, Mistake, Parameter, Place
 from rig.shell.parameters import PI_PARAMETER, chooses_bus, integer, known
 
 # By generation, the buses that a chip can be wired to, and their usual SDA.
-# SCL is the next GPIO. Bus 10 is the camera's, and not on the header.
+# SCL is the next GPIO. Those past GPIO 27 are the cameras'.
 SDA = {3: {0: 0, 1: 2, 10: 44},
        4: {0: 0, 1: 2, 3: 4, 4: 8, 5: 12, 6: 22, 10: 44},
-       5: {0: 0, 1: 2, 2: 4, 3: 6, 10: 40}}
+       5: {0: 0, 1: 2, 2: 4, 3: 6, 6: 38, 10: 40}}
 NUMBERS = {path: number for number, path in buses.PI_BUSES.items()}
 # The Pi's parameters that switch a bus, and the values that leave it on.
 SWITCHES = {"i2c": 1, "i2c_arm": 1, "i2c1": 1, "i2c_vc": 0, "i2c0": 0,
@@ -112,7 +112,7 @@ class Wiring:
             ours = overlay.name in parts
             if overlay.name in MAKE_BUSES:
                 makers.append((overlay.name, tuple(
-                    one.text for one in overlay.parameters
+                    self.on_model(one) for one in overlay.parameters
                     if chooses_bus(one.name)
                     or not PI_PARAMETER.fullmatch(one.name))))
                 self.pi = pi_with(*makers)
@@ -136,9 +136,15 @@ class Wiring:
         self.on.setdefault(path, (place, text))
         self.off.pop(path, None)
 
+    def on_model(self, one: Parameter) -> str:
+        """Connector 0 shares bus 0, but on a Pi 5 it has one of its own."""
+        if models.generation(self.model) != 5:
+            return one.text
+        return re.sub(r"^(i2c-path=)?i2c_csi_dsi0", r"\1i2c6", one.text)
+
     def find(self, overlay: Line) -> Bus:
         one = bus_parameter(overlay)
-        bus = self.pi.find(one.text if one else "")
+        bus = self.pi.find(self.on_model(one) if one else "")
         # The Pi 5's buses are in another branch of its tree.
         foreign = "/soc/" if models.generation(self.model) == 5 else "/axi/"
         if (NUMBERS.get(bus.root.path, 1) not in self.sda

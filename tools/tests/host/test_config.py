@@ -232,6 +232,8 @@ def spelt_out(lines):
 
 @pytest.mark.parametrize("lines, model, names", [
     ("pca9552 pca9552,i2c0 pca9552,i2c_csi_dsi", "Pi 3", "1-60 0-60 10-60"),
+    ("pca9552,i2c_csi_dsi0", "Pi 3", "0-60"),
+    ("pca9552,i2c0 pca9552,i2c_csi_dsi0", "Pi 5", "0-60 6-60"),
     ("i2c5 pca9552,i2c5", "Pi 4", "5-60"),
     ("i2c3-pi5 pca9552,i2c3 w1-gpio", "Pi 5", "3-60"),
     ("pca9552,i2c-path=/axi/pcie@1000120000/rp1/i2c@7c000 w1-gpio",

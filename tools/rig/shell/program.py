@@ -41,8 +41,12 @@ def own_files(path: Path | None) -> Files:
     """A file goes into /mnt, and a folder takes its place."""
     if not path:
         return {}
-    files: Files = {"mnt" if os.path.isdir(path) else f"mnt/{path.name}":
-                    Path(os.path.realpath(path))}
+    try:
+        source = Path(os.path.realpath(path, strict=True))
+    except OSError as error:
+        raise Error(printable(f"FILES: cannot read {path}: "
+                              f"{error.strerror}")) from None
+    files: Files = {"mnt" if source.is_dir() else f"mnt/{path.name}": source}
     check(files, "FILES")
     return files
 

@@ -60,6 +60,11 @@ STEPS = [
         ("panel --expect b off 2", 1, "...it showed .../... ms\n"),
         ("echo none >b/trigger; panel --expect b 200/500 0", 1, "...off\n"),
         ("panel --expect b off 0", 0, ""))),
+    # A blink that has just begun, and one that the night keeps dark.
+    *((f"echo none >b/trigger; echo timer >b/trigger; panel --expect b {state}"
+       " 1", 1, "...it showed ...\n") for state in ("on", "off")),
+    ("echo 0 >b/device/brightness; panel --expect b off && "
+     "echo 100 >b/device/brightness", 0, ""),
     ("echo timer >b/trigger; echo 60000 | tee b/delay_o* >/dev/null; "
      "panel --expect b 60000/60000", 0, ""),
 
@@ -145,6 +150,9 @@ def test_a_mistake_gets_one_line(kernel, tmp_path, variable, cause):
 def test_files_that_a_guest_cannot_have(tmp_path):
     assert program.own_files(ROOT / "COPYING") == {
         "mnt/COPYING": ROOT / "COPYING"}
+    (tmp_path / "loop").symlink_to("loop")
+    with pytest.raises(Error, match="loop: Too many levels"):
+        program.own_files(tmp_path / "loop")
     os.mkfifo(tmp_path / "odd")
     with pytest.raises(Error, match="odd is neither a file"):
         program.own_files(tmp_path)

@@ -113,9 +113,19 @@ function is_wanted_blink() {
 	       is_close(lit_ms, on) && is_close(dark_ms, off)
 }
 
+# The longer phase of the LED's timer trigger. The pins cannot tell a new blink from a state.
+function timer_phase(    led, lit, dark) {
+	led = "/sys/class/leds/" name[n] "/"
+	if (!levels || first_line(led "trigger") !~ /\[timer\]/)
+		return 0
+	lit = first_line(led "delay_on") + 0
+	dark = first_line(led "delay_off") + 0
+	return lit && dark ? max(lit, dark) * (1 + TOLERANCE) + JITTER : 0
+}
+
 # When a state that matches will count: it may be stale, or a phase of a blink.
 function counts_at() {
-	return max(since > start ? since : start + LATENCY, blinks_until())
+	return max((since > start ? since : start + LATENCY) + timer_phase(), blinks_until())
 }
 
 function is_candidate() {

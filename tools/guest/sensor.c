@@ -84,7 +84,12 @@ static void card_stop(struct led_classdev *cdev)
 	hrtimer_cancel(&card_timer);
 }
 
-static struct led_trigger card = { .name = "card", .activate = card_start, .deactivate = card_stop };
+static struct led_trigger card = {
+	.name = "card",
+	.activate = card_start,
+	.deactivate = card_stop,
+};
+
 module_led_trigger(card);
 
 MODULE_DESCRIPTION("The other users of a bus, for the leds-pca95xx benchmark");

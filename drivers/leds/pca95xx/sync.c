@@ -21,11 +21,12 @@ module_param(poll_ms, int, 0444);
 MODULE_PARM_DESC(poll_ms,
 		 "Check idle chips for a reset this often (100 or more; 0: never; -1: as needed)");
 
-/* The next plan treats @pins as just asked for. */
-static void pca95xx_renew(struct pca95xx_engine *engine, unsigned long pins)
+/* The next plan treats @pins as just asked for, and the @flashed ones as asked to light. */
+static void pca95xx_renew(struct pca95xx_engine *engine, unsigned long pins, unsigned long flashed)
 {
-	scoped_guard(spinlock_irqsave, &engine->lock)
-		engine->wishes.changed |= pins;
+	guard(spinlock_irqsave)(&engine->lock);
+	engine->wishes.changed |= pins;
+	engine->wishes.flashed |= flashed;
 }
 
 void pca95xx_failed(struct pca95xx_engine *engine, int err)
@@ -69,7 +70,7 @@ static int pca95xx_read_back(struct pca95xx_engine *engine)
 			dev_warn(&engine->regs.client->dev, "chip lost its registers, restoring\n");
 
 		/* No blink need wait for a generator that nobody has. */
-		pca95xx_renew(engine, pca95xx_all_pins(part));
+		pca95xx_renew(engine, pca95xx_all_pins(part), 0);
 	}
 
 	return 0;
@@ -209,14 +210,15 @@ static noinline_for_stack int pca95xx_write_leds(struct pca95xx_engine *engine,
 
 	scoped_guard(spinlock_irqsave, &engine->lock) {
 		engine->planned = target->image;
-		if (engine->plan.emulated &&
-		    memcmp(&target->image, &engine->shadow, sizeof(target->image)))
+
+		/* A write to a chip that was reset would hide that from the idle check. */
+		if (memcmp(&target->image, &engine->shadow, sizeof(target->image)))
 			pca95xx_verify_soon(engine, now);
 	}
 
 	ret = pca95xx_reach(engine, *target);
 	if (ret)
-		pca95xx_renew(engine, target->changed);
+		pca95xx_renew(engine, target->changed, wishes.flashed);
 	else
 		pca95xx_pace_sent(&engine->pace, &wishes, engine->regs.bytes - before, now,
 				  ktime_get_ns());
@@ -226,11 +228,19 @@ static noinline_for_stack int pca95xx_write_leds(struct pca95xx_engine *engine,
 
 /* The plan stays as it is, for resume. */
 static noinline_for_stack int pca95xx_reach_aside(struct pca95xx_engine *engine,
-						  const struct pca95xx_wishes *wishes)
+						  struct pca95xx_wishes *wishes,
+						  const struct pca95xx_job *job)
 {
 	struct pca95xx_plan aside = engine->plan;
+	u64 now = ktime_get_ns();
 
-	pca95xx_plan_update(&aside, wishes, &engine->shadow, ktime_get_ns());
+	pca95xx_plan_update(&aside, wishes, &engine->shadow, now);
+
+	/* If the night takes a generator that a kept LED needs, it ends for all. */
+	if (!pca95xx_wish_shown(wishes, job->undimmed, &aside.target.image)) {
+		wishes->panel.exempt |= job->retained;
+		pca95xx_plan_update(&aside, wishes, &engine->shadow, now);
+	}
 
 	return pca95xx_reach(engine, aside.target);
 }
@@ -242,10 +252,10 @@ static noinline_for_stack int pca95xx_rest(struct pca95xx_engine *engine,
 	struct pca95xx_wishes wishes;
 
 	pca95xx_take_wishes(engine, &wishes);
-	pca95xx_renew(engine, wishes.changed);
+	pca95xx_renew(engine, wishes.changed, 0);
 	pca95xx_wish_rest(&wishes, job->retained, job->undimmed);
 
-	return pca95xx_reach_aside(engine, &wishes);
+	return pca95xx_reach_aside(engine, &wishes, job);
 }
 
 /* A line's level becomes its wish once it has landed. Until then, the next plan would undo it. */
@@ -297,9 +307,7 @@ static u64 pca95xx_leds_due(struct pca95xx_engine *engine, bool lines)
 	if (!lines)
 		return pca95xx_pace_due(&engine->pace, changed, flashed, engine->plan.deadline);
 
-	changed &= engine->wishes.leds | PCA95XX_WHOLE_PANEL;
-
-	return changed || engine->pace.stretched ? 0 : PCA95XX_NEVER;
+	return changed & (engine->wishes.leds | PCA95XX_WHOLE_PANEL) ? 0 : PCA95XX_NEVER;
 }
 
 /* Returns when the next step is due. @lazy gets the time of one that should wake no processor. */
@@ -340,7 +348,7 @@ static int pca95xx_attempt(struct pca95xx_engine *engine, const struct pca95xx_j
 	if (!ret && job->rest)
 		ret = pca95xx_rest(engine, job);
 	if (!ret && engine->running && (flush || ktime_get_ns() >= pca95xx_leds_due(engine, lines)))
-		ret = pca95xx_write_leds(engine, lines ? ULONG_MAX : job->urgent);
+		ret = pca95xx_write_leds(engine, job->urgent);
 	if (!ret && engine->pending.pins)
 		ret = pca95xx_write_lines(engine, engine->pending);
 	if (!ret && job->lines.pins)

@@ -186,6 +186,25 @@ void pca95xx_wish_panel(struct pca95xx_wishes *wishes, struct pca95xx_panel pane
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_panel);
 
+/* Whether @image gives each of @pins its level, or its blink if a generator could. */
+bool pca95xx_wish_shown(const struct pca95xx_wishes *wishes, unsigned long pins,
+			const struct pca95xx_image *image)
+{
+	unsigned int pin;
+
+	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
+		const struct pca95xx_wish *wish = &wishes->pin[pin];
+		u32 wave = wish->duty == PCA95XX_ON && wish->blink.wave ? wish->blink.wave :
+									  wish->duty;
+
+		if (pca95xx_polarize(wishes, pin, wave) !=
+		    pca95xx_pin_wave(wishes->part, image, pin))
+			return false;
+	}
+
+	return true;
+}
+
 /*
  * Turn the wishes into those for a chip that is left alone. The next driver will
  * take what the @undimmed pins show for what was asked, so night ends for them.

@@ -113,6 +113,8 @@ void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_re
 			  u64 now);
 void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long on);
 void pca95xx_wish_panel(struct pca95xx_wishes *wishes, struct pca95xx_panel panel);
+bool pca95xx_wish_shown(const struct pca95xx_wishes *wishes, unsigned long pins,
+			const struct pca95xx_image *image);
 void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained,
 		       unsigned long undimmed);
 

@@ -98,3 +98,21 @@ test_poll_ms_takes_the_place_of_both() {
 	reload_driver poll_ms=20000
 	checks_in 60 3 3
 }
+
+# The borrower's move comes just after a read-back, and rewrites the register that is checked.
+test_a_late_write_hides_no_reset() {
+	plug pca9532
+	describe "$(leds 0 2) $(leds 8 8 'active-high;')"
+	light 0 50
+	light 1 100
+	sleep 0.2
+	light 2 200
+	sleep 20
+	light 0 50
+	sleep 4
+	light 1 0
+	sleep 1
+	chip blackout
+	sleep 6
+	shows "dim50 off dim200 off off off off off on *"
+}

@@ -160,7 +160,7 @@ suspend_and_repair() {
 }
 test_suspend_and_repair() { on_both_families suspend_and_repair; }
 
-# Pins 0 to 2 and the color come through with their day. Pin 3 is retained, but not kept.
+# Pins 0 to 2 and the color come through with their day.
 reboots_at_night() {
 	local both='default-state = "keep"; retain-state-shutdown;' share
 
@@ -198,6 +198,19 @@ retained_but_not_kept_stays_dim() {
 	never_above 25 0
 }
 test_retained_but_not_kept_stays_dim() { on_both_families retained_but_not_kept_stays_dim; }
+
+kept_leds_come_before_the_night() {
+	describe "$(leds 0 1 'default-state = "keep"; retain-state-shutdown;')
+		$(leds 2 2 'retain-state-shutdown;')"
+	blink 0 500 500
+	light 1 64
+	light 2 255
+	night 10
+	sleep 1
+	unbind
+	shows "500/500 dim64 on *"
+}
+test_kept_leds_come_before_the_night() { on_both_families kept_leds_come_before_the_night; }
 
 retained_blinks_get_generators() {
 	describe "$(leds 0 0 'retain-state-shutdown; retain-state-suspended;') $(leds 1 2)"

@@ -48,7 +48,7 @@ test_a_loop_leaves_the_bus_alone() {
 	within "$(count bytes)" 100 $((450 * (${end%.*}${end#*.} - ${start%.*}${start#*.}) / 100))
 }
 
-# What was asked of an LED before a line is set has happened by then, even a flash's end.
+# A line does not wait for a flash, and does not end it.
 a_line_does_not_wait() {
 	local pins
 
@@ -58,12 +58,23 @@ a_line_does_not_wait() {
 	led 0
 	watch_chip
 	echo 255 >"$LED/brightness"
-	sleep 0.002
 	echo 0 >"$LED/brightness"
 	echo 0 >"$line/value"
 	read -r pins <"$CHIP/pins"
-	like "$pins" "off on *"
-	within "$(lit_for 0 | cut -d' ' -f1)" 1 15000
+	like "$pins" "on on *"
+	within "$(lit_for 0 | cut -d' ' -f1)" 20000 50000
 	unexport_line
 }
 test_a_line_does_not_wait() { on_both_families a_line_does_not_wait; }
+
+test_a_bus_error_swallows_no_flash() {
+	plug pca9552
+	describe "$(leds 0 0)"
+	led 0
+	watch_chip
+	chip nak 0 2 1
+	echo 255 >"$LED/brightness"
+	echo 0 >"$LED/brightness"
+	sleep 0.1
+	same "$(count struck) $(history_of 0)" "1 on off"
+}

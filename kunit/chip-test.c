@@ -144,7 +144,7 @@ static void datasheet_example(struct kunit *test)
 
 	pca95xx_wish_init(&wishes, part, 2 * pca95xx_nominal_base_ns(part), &image);
 	for (i = 0; i < part->pins; i++)
-		pca95xx_wish_claim(&wishes, BIT(i), 0, 255, &image);
+		pca95xx_wish_add_led(&wishes, BIT(i), 0, 255, &image);
 
 	for (i = 0; i < ARRAY_SIZE(example->asks) && example->asks[i].pins; i++) {
 		struct pca95xx_timing blink = {};

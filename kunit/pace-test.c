@@ -44,7 +44,7 @@ static struct bench *bench(struct kunit *test, bool bursts, u8 percent)
 	image = image_of(&b->chip);
 	pca95xx_wish_init(&b->wishes, b->part, pca95xx_nominal_base_ns(b->part), &image);
 	for (unsigned int pin = 0; pin < b->part->pins; pin++)
-		pca95xx_wish_claim(&b->wishes, BIT(pin), 0, 255, &image);
+		pca95xx_wish_add_led(&b->wishes, BIT(pin), 0, 255, &image);
 	pca95xx_wish_panel(&b->wishes, (struct pca95xx_panel){ .percent = percent });
 
 	return b;
@@ -146,9 +146,9 @@ static void churn(struct bench *b, unsigned int leds, unsigned int gap_us, unsig
 	u64 dice = gap_us;
 
 	while (b->now < (SECONDS + 1) * 1000 * MS) {
-		u8 levels[] = { 0, 255, 1 + roll(&dice, 254), 1 + roll(&dice, 254) };
+		unsigned int pin = 15 - roll(&dice, leds), kind = roll(&dice, 4);
 
-		ask(b, 15 - roll(&dice, leds), levels[roll(&dice, 4)]);
+		ask(b, pin, kind < 2 ? 255 * kind : 1 + roll(&dice, 254));
 		pass(b, roll(&dice, 2 * gap_us) * US);
 	}
 	expect_at_most(b, most);
@@ -165,7 +165,7 @@ static void one_busy_led(struct kunit *test)
 
 static void all_leds_busy(struct kunit *test)
 {
-	for (unsigned int gap_us = 300; gap_us < 30000; gap_us *= 8) {
+	for (unsigned int gap_us = 300; gap_us < 30000; gap_us *= 3) {
 		churn(bench(test, true, 100), 16, gap_us, 1200);
 		churn(bench(test, true, 10), 16, gap_us, 1200);
 	}

@@ -70,7 +70,7 @@ void judge_claim(struct judge *j, unsigned long pins, unsigned long inverted, u8
 {
 	struct pca95xx_image image = image_of(&j->chip);
 
-	pca95xx_wish_claim(&j->wishes, pins, inverted, max_level, &image);
+	pca95xx_wish_add_led(&j->wishes, pins, inverted, max_level, &image);
 	j->leds |= pins;
 	j->inverted |= inverted;
 	j->colors |= hweight_long(pins) > 1 ? pins : 0;

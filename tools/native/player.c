@@ -68,7 +68,7 @@ void player_add_led(unsigned int first, unsigned int channels, bool inverted, u8
 	struct pca95xx_image image = image_of(&chip);
 	const u8 dark[PCA95XX_MAX_PINS] = {};
 
-	pca95xx_wish_claim(&wishes, pins, inverted ? pins : 0, limit, &image);
+	pca95xx_wish_add_led(&wishes, pins, inverted ? pins : 0, limit, &image);
 	player_ask(first, channels, dark);
 }
 

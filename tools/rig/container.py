@@ -45,7 +45,7 @@ def mount(source: Path, target: str, mode: str) -> str:
 
 def pass_path(name: str) -> list[str]:
     """A file comes with its folder, as it may include its neighbours."""
-    path = Path(os.environ[name]).expanduser().resolve()
+    path = Path(os.path.expanduser(os.environ[name])).resolve()
     if not path.exists():
         sys.exit(f"error: {name}={os.environ[name]} does not exist")
     if ROOT in path.parents:

@@ -82,15 +82,19 @@ static enum hrtimer_restart pca95xx_timer(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
+/* This only records. Waking the worker takes longer, so callers do that outside their lock. */
 void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_request *request)
 {
-	scoped_guard(spinlock_irqsave, &engine->lock) {
-		u64 now = ktime_get_ns();
+	u64 now;
 
-		pca95xx_wish_request(&engine->wishes, request, now);
-		pca95xx_verify_soon(engine, now);
-	}
+	guard(spinlock_irqsave)(&engine->lock);
+	now = ktime_get_ns();
+	pca95xx_wish_request(&engine->wishes, request, now);
+	pca95xx_verify_soon(engine, now);
+}
 
+void pca95xx_engine_wake(struct pca95xx_engine *engine)
+{
 	schedule_work(&engine->work);
 }
 
@@ -216,18 +220,18 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 }
 
 /* Make @pins into one LED, before the engine is started. */
-void pca95xx_engine_claim(struct pca95xx_engine *engine, unsigned long pins,
-			  unsigned long inverted, u8 max_level)
+void pca95xx_engine_add_led(struct pca95xx_engine *engine, unsigned long pins,
+			    unsigned long inverted, u8 max_level)
 {
 	scoped_guard(spinlock_irqsave, &engine->lock)
-		pca95xx_wish_claim(&engine->wishes, pins, inverted, max_level, &engine->shadow);
+		pca95xx_wish_add_led(&engine->wishes, pins, inverted, max_level, &engine->shadow);
 }
 
-/* Undo a claim, and the requests since. */
-void pca95xx_engine_unclaim(struct pca95xx_engine *engine, unsigned long pins)
+/* Make them spare again, and forget the requests since. */
+void pca95xx_engine_release(struct pca95xx_engine *engine, unsigned long pins)
 {
 	scoped_guard(spinlock_irqsave, &engine->lock)
-		pca95xx_wish_unclaim(&engine->wishes, pins, &engine->shadow);
+		pca95xx_wish_release(&engine->wishes, pins, &engine->shadow);
 }
 
 /* The first attempt to write has been made when this returns. */

@@ -32,6 +32,7 @@ struct pca95xx_listener {
 
 /* These may be called in any context. */
 void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_request *request);
+void pca95xx_engine_wake(struct pca95xx_engine *engine);
 struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned int pin);
 struct pca95xx_panel pca95xx_engine_panel(struct pca95xx_engine *engine);
 void pca95xx_engine_set_panel(struct pca95xx_engine *engine, struct pca95xx_panel panel);
@@ -40,9 +41,9 @@ unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine);
 /* These sleep. */
 struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 						  const struct pca95xx_part *part, u32 base_ns);
-void pca95xx_engine_claim(struct pca95xx_engine *engine, unsigned long pins,
-			  unsigned long inverted, u8 max_level);
-void pca95xx_engine_unclaim(struct pca95xx_engine *engine, unsigned long pins);
+void pca95xx_engine_add_led(struct pca95xx_engine *engine, unsigned long pins,
+			    unsigned long inverted, u8 max_level);
+void pca95xx_engine_release(struct pca95xx_engine *engine, unsigned long pins);
 void pca95xx_engine_start(struct pca95xx_engine *engine);
 void pca95xx_engine_resume(struct pca95xx_engine *engine);
 int pca95xx_engine_flush(struct pca95xx_engine *engine, unsigned long pins);

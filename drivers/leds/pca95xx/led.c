@@ -27,7 +27,6 @@ struct pca95xx_delay {
  * @chip: its chip
  * @on: the lit time of its blink
  * @off: the dark time
- * @lock: keeps the requests in order, and the class device's trigger from being freed
  * @pins: its pin, or its channels' pins
  * @warned: of the panic trigger
  * @inherited: it has a blink from before probe, which no trigger has taken over
@@ -37,7 +36,6 @@ struct pca95xx_led {
 	struct pca95xx *chip;
 	struct pca95xx_delay on;
 	struct pca95xx_delay off;
-	spinlock_t lock;	/* outside the engine's */
 	u16 pins;
 	bool warned;
 	bool inherited;
@@ -108,7 +106,7 @@ static void pca95xx_brightness_set(struct led_classdev *cdev, enum led_brightnes
 	bool steady = !brightness;
 	unsigned long flags;
 
-	spin_lock_irqsave(&led->lock, flags);
+	spin_lock_irqsave(&led->chip->led_lock, flags);
 	if (!brightness) {
 		pca95xx_overtake_blink(cdev);
 		pca95xx_led_check_trigger(led);
@@ -121,7 +119,8 @@ static void pca95xx_brightness_set(struct led_classdev *cdev, enum led_brightnes
 	}
 
 	pca95xx_led_request(led, brightness, steady ? &pca95xx_no_blink : NULL);
-	spin_unlock_irqrestore(&led->lock, flags);
+	spin_unlock_irqrestore(&led->chip->led_lock, flags);
+	pca95xx_engine_wake(led->chip->engine);
 }
 
 /* Only for led_set_brightness_sync(): all else prefers the callback that does not sleep. */
@@ -188,30 +187,30 @@ static int pca95xx_blink_set(struct led_classdev *cdev, unsigned long *delay_on,
 {
 	struct pca95xx_led *led = to_pca95xx_led(cdev);
 	struct pca95xx_timing blink = {};
-	u32 on = 0, off = 0;
+	u32 on, off;
 
-	scoped_guard(spinlock_irqsave, &led->lock) {
+	/* The rounded times might be nearer to another wave, and that would take a write. */
+	if (pca95xx_led_take_over(led) && *delay_on == led->on.reported &&
+	    *delay_off == led->off.reported)
+		return 0;
+
+	on = pca95xx_recall_delay(&led->on, delay_on, &cdev->blink_delay_on);
+	off = pca95xx_recall_delay(&led->off, delay_off, &cdev->blink_delay_off);
+	if (!on && !off) {
+		on = led->on.preset;
+		off = led->off.preset;
+		led->on.asked = on;
+		led->off.asked = off;
+	}
+	if (on && off)
+		blink = pca95xx_led_timing(led, on, off);
+
+	scoped_guard(spinlock_irqsave, &led->chip->led_lock) {
 		if (pca95xx_blink_is_overtaken(cdev))
 			return 0;
-
-		/* The rounded times might be nearer to another wave, and that takes a write. */
-		if (pca95xx_led_take_over(led) && *delay_on == led->on.reported &&
-		    *delay_off == led->off.reported)
-			return 0;
-
-		on = pca95xx_recall_delay(&led->on, delay_on, &cdev->blink_delay_on);
-		off = pca95xx_recall_delay(&led->off, delay_off, &cdev->blink_delay_off);
-		if (!on && !off) {
-			on = led->on.preset;
-			off = led->off.preset;
-			led->on.asked = on;
-			led->off.asked = off;
-		}
-
-		if (on && off)
-			blink = pca95xx_led_timing(led, on, off);
 		pca95xx_led_request(led, on ? cdev->brightness ?: cdev->max_brightness : 0, &blink);
 	}
+	pca95xx_engine_wake(led->chip->engine);
 
 	if (!on || !off)
 		blink = (struct pca95xx_timing){ on, off };
@@ -419,7 +418,6 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 	bool preset = node->delay_on || node->delay_off;
 	struct pca95xx_timing blink = {};
 
-	spin_lock_init(&led->lock);
 	led->pins = node->pins;
 	led->on.preset = preset ? node->delay_on : PCA95XX_DEFAULT_DELAY_MS;
 	led->off.preset = preset ? node->delay_off : PCA95XX_DEFAULT_DELAY_MS;
@@ -440,7 +438,7 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 	if (node->blink)
 		blink = pca95xx_wave_timing(led->chip->base_ns, node->blink);
 
-	pca95xx_engine_claim(led->chip->engine, led->pins, node->inverted, node->max_level);
+	pca95xx_engine_add_led(led->chip->engine, led->pins, node->inverted, node->max_level);
 	if (node->keep)
 		pca95xx_led_keep(led);
 	else
@@ -499,6 +497,7 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	struct pca95xx_panel panel = { .percent = PCA95XX_DAY, .in_step = board->in_step };
 	unsigned int count = 0;
 
+	spin_lock_init(&chip->led_lock);
 	for (node = board->node; node < end; node++) {
 		count += node->type == PCA95XX_NODE_LED;
 		panel.exempt |= node->no_dimming ? node->pins : 0;
@@ -527,7 +526,7 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 		}
 		if (ret) {
 			pca95xx_led_reject(dev, node, ret);
-			pca95xx_engine_unclaim(chip->engine, node->pins);
+			pca95xx_engine_release(chip->engine, node->pins);
 			memset(led, 0, sizeof(*led));
 			continue;
 		}

@@ -14,13 +14,13 @@
 #include "compat.h"
 #include "plan.h"
 
-/* 400 bytes a second, and a few at once. With the read-back, that is under 450. */
-#define PCA95XX_BYTE_NS		(NSEC_PER_SEC / 400)
-#define PCA95XX_BURST_NS	(32ULL * PCA95XX_BYTE_NS)
+/* 380 bytes a second, and a few at once. With the read-back, that is under 450. */
+#define PCA95XX_BYTE_NS		(NSEC_PER_SEC / 380)
+#define PCA95XX_BURST_NS	(80ULL * NSEC_PER_MSEC)
 
-/* Rather than be 50 ms late, requests may take 1,150 bytes a second. */
+/* Rather than be 50 ms late, requests may take 1,050, and more at once. That is under 1,200. */
 #define PCA95XX_WAIT_NS		(44U * NSEC_PER_MSEC)
-#define PCA95XX_RUSH_BYTE_NS	(NSEC_PER_SEC / 1150)
+#define PCA95XX_RUSH_NS		(NSEC_PER_SEC / 1050)
 
 #define PCA95XX_FLASH_NS	(20U * NSEC_PER_MSEC)
 
@@ -28,19 +28,15 @@
 u64 pca95xx_pace_due(const struct pca95xx_pace *pace, unsigned long changed, unsigned long flashed,
 		     u64 deadline)
 {
-	u64 paid = max(pace->paid_at, PCA95XX_BURST_NS) - PCA95XX_BURST_NS;
-	u64 request = changed ? 0 : PCA95XX_NEVER, wait = PCA95XX_WAIT_NS;
+	/* The 0 that ends a flash has to wait for that flash too. */
+	u64 wait = flashed & ~pace->lit ? PCA95XX_WAIT_NS / 2 : PCA95XX_WAIT_NS;
+	u64 request = changed ? min(pace->free_at, pace->sent_at + wait) : PCA95XX_NEVER;
 	unsigned int pin;
 
 	for_each_set_bit(pin, &pace->stretched, PCA95XX_MAX_PINS)
 		request = min(request, pace->lit_until[pin]);
 
-	/* The 0 that ends a flash has to wait for two writes. */
-	if (flashed & ~pace->lit || pace->stretched)
-		wait /= 2;
-	wait = max(wait, mul_u32_u32(pace->bytes, PCA95XX_RUSH_BYTE_NS));
-
-	return min(max(deadline, paid), max(request, min(paid, pace->sent_at + wait)));
+	return min(max(deadline, pace->free_at), max(request, pace->rush_at));
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_pace_due);
 
@@ -79,6 +75,7 @@ void pca95xx_pace_sent(struct pca95xx_pace *pace, const struct pca95xx_wishes *w
 		       unsigned int bytes, u64 start, u64 now)
 {
 	unsigned long lit = pca95xx_lit_leds(wishes), pins = lit & ~pace->lit & wishes->flashed;
+	u64 saved = start - min(start, PCA95XX_BURST_NS);
 	unsigned int pin;
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
@@ -88,10 +85,9 @@ void pca95xx_pace_sent(struct pca95xx_pace *pace, const struct pca95xx_wishes *w
 	if (!bytes)
 		return;
 
-	/* What was sent in a rush is not made up for later. */
-	pace->paid_at = clamp(pace->paid_at, start, start + PCA95XX_BURST_NS) +
-			mul_u32_u32(bytes, PCA95XX_BYTE_NS);
+	/* A quiet time gives credit for a burst. What was sent in a rush is not made up for. */
+	pace->free_at = clamp(pace->free_at, saved, start) + mul_u32_u32(bytes, PCA95XX_BYTE_NS);
+	pace->rush_at = clamp(pace->rush_at, saved, start) + mul_u32_u32(bytes, PCA95XX_RUSH_NS);
 	pace->sent_at = start;
-	pace->bytes = bytes;
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_pace_sent);

@@ -88,6 +88,7 @@ struct pca95xx_board {
  * @base_ns: its generators' period at prescaler 0
  * @engine: its state
  * @leds: its LEDs
+ * @led_lock: keeps their requests in order, and their triggers from being freed
  * @num_leds: how many are registered
  * @led_pins: their pins; the others are spare
  * @kept: the pins of LEDs that start with what they show
@@ -105,6 +106,7 @@ struct pca95xx {
 	u32 base_ns;
 	struct pca95xx_engine *engine;
 	struct pca95xx_led *leds;
+	spinlock_t led_lock;	/* outside the engine's */
 	unsigned int num_leds;
 	unsigned long led_pins;
 	unsigned long kept;

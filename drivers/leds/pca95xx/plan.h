@@ -136,17 +136,17 @@ unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes,
 
 /**
  * struct pca95xx_pace - when a chip's LEDs may next be written; zeroes are a valid start
- * @paid_at: when the bytes so far will have had their share of the bus's time
+ * @free_at: when the bytes so far allow another write
+ * @rush_at: the same, for a request that would otherwise be late
  * @sent_at: the start of the last write
- * @bytes: its length
  * @lit: the pins of the LEDs that it left lit
  * @stretched: those of them that have been asked to go off since
  * @lit_until: by pin, the earliest time for that
  */
 struct pca95xx_pace {
-	u64 paid_at;
+	u64 free_at;
+	u64 rush_at;
 	u64 sent_at;
-	unsigned int bytes;
 	unsigned long lit;
 	unsigned long stretched;
 	u64 lit_until[PCA95XX_MAX_PINS];

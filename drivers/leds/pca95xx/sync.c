@@ -192,7 +192,7 @@ static void pca95xx_take_wishes(struct pca95xx_engine *engine, struct pca95xx_wi
 
 	/* A line whose write is pending stays as it is until its turn. */
 	if (engine->pending.pins)
-		pca95xx_wish_unclaim(wishes, engine->pending.pins, &engine->shadow);
+		pca95xx_wish_release(wishes, engine->pending.pins, &engine->shadow);
 }
 
 static noinline_for_stack int pca95xx_write_leds(struct pca95xx_engine *engine,
@@ -327,6 +327,10 @@ static int pca95xx_read_if_due(struct pca95xx_engine *engine, const struct pca95
 {
 	u64 now = ktime_get_ns();
 	bool lazy;
+
+	/* A chip that a reset would not change is as good as checked. */
+	if (!pca95xx_driven(engine->regs.part, &engine->shadow))
+		engine->last_check = now;
 
 	if (engine->stale || (job->verify && now >= engine->last_read + PCA95XX_READ_GAP_NS))
 		return pca95xx_read_back(engine);

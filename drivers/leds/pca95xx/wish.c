@@ -52,7 +52,7 @@ static void pca95xx_wish_adopt(struct pca95xx_wishes *wishes, unsigned int pin,
 }
 
 /* Make pins spare. They go on as in @image. */
-void pca95xx_wish_unclaim(struct pca95xx_wishes *wishes, unsigned long pins,
+void pca95xx_wish_release(struct pca95xx_wishes *wishes, unsigned long pins,
 			  const struct pca95xx_image *image)
 {
 	unsigned int pin;
@@ -76,13 +76,13 @@ void pca95xx_wish_init(struct pca95xx_wishes *wishes, const struct pca95xx_part 
 		.part = part, .base_ns = base_ns, .panel.percent = PCA95XX_DAY,
 	};
 
-	pca95xx_wish_unclaim(wishes, pca95xx_all_pins(part), image);
+	pca95xx_wish_release(wishes, pca95xx_all_pins(part), image);
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_init);
 
 /* Make spare pins into one LED, before the first plan. They go on as far as the limit allows. */
-void pca95xx_wish_claim(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long inverted,
-			u8 max_level, const struct pca95xx_image *image)
+void pca95xx_wish_add_led(struct pca95xx_wishes *wishes, unsigned long pins,
+			  unsigned long inverted, u8 max_level, const struct pca95xx_image *image)
 {
 	unsigned int pin;
 
@@ -100,7 +100,7 @@ void pca95xx_wish_claim(struct pca95xx_wishes *wishes, unsigned long pins, unsig
 		pca95xx_wish_set(wishes, pin, min(wish->duty, wish->limit), &wish->blink);
 	}
 }
-EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_claim);
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_add_led);
 
 /* The first of @pins that blinks, or else the first. */
 static const struct pca95xx_wish *pca95xx_leading_wish(const struct pca95xx_wishes *wishes,

@@ -105,9 +105,9 @@ static inline unsigned long pca95xx_in_step(const struct pca95xx_wishes *wishes)
 struct pca95xx_timing pca95xx_wish_timing(const struct pca95xx_wishes *wishes, unsigned int pin);
 void pca95xx_wish_init(struct pca95xx_wishes *wishes, const struct pca95xx_part *part,
 		       u32 base_ns, const struct pca95xx_image *image);
-void pca95xx_wish_claim(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long inverted,
-			u8 max_level, const struct pca95xx_image *image);
-void pca95xx_wish_unclaim(struct pca95xx_wishes *wishes, unsigned long pins,
+void pca95xx_wish_add_led(struct pca95xx_wishes *wishes, unsigned long pins,
+			  unsigned long inverted, u8 max_level, const struct pca95xx_image *image);
+void pca95xx_wish_release(struct pca95xx_wishes *wishes, unsigned long pins,
 			  const struct pca95xx_image *image);
 void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_request *request,
 			  u64 now);

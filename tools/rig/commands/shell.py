@@ -21,7 +21,7 @@ from rig.vm import prerequisites, stock
 def given(name: str) -> Path | None:
     """make hands its variables on in the environment, past any shell."""
     value = os.environ.get(name)
-    return Path(value).expanduser() if value else None
+    return Path(os.path.expanduser(value)) if value else None
 
 
 def is_strict() -> bool:

@@ -89,7 +89,7 @@ def download(series: str) -> None:
 def source(series: str) -> Path:
     """Debian's source tree of a series, or the user's own in KSRC."""
     if own := os.environ.get("KSRC"):
-        tree = Path(own).expanduser().resolve()
+        tree = Path(os.path.expanduser(own)).resolve()
         if not (tree / "scripts/kconfig").is_dir():
             raise Error(f"KSRC={own} is not a Linux source tree")
         return tree

@@ -22,7 +22,7 @@ Files = dict[str, Path | str]
 def userland(arch: Arch) -> Files:
     """libgpiod 2 is on the PATH, and libgpiod 1 under /opt/gpiod1."""
     if own := os.environ.get("ROOTFS"):
-        folder = Path(own).expanduser().resolve()
+        folder = Path(os.path.expanduser(own)).resolve()
         if not any((folder / name).is_file()
                    for name in ("bin/busybox", "usr/bin/busybox")):
             raise Error(f"ROOTFS={own} has no bin/busybox")

@@ -45,6 +45,7 @@ levels_among_both_wirings() {
 	describe "$(leds 0 1) $(leds 2 3 "$HIGH") $(leds 4 4 "$HIGH max-brightness = <20>;")"
 	light 0 10
 	light 1 30
+	sleep 0.1
 	watch_chip
 	light 2 226
 	light 3 243

@@ -100,6 +100,10 @@ class Review:
                        ", on the mux's other side. A Pi takes only one")
                     + "; here this one is left out. Give it its own addr=.")))
                 return False
+        if other := self.wiring.devices.get((bus.path, address)):
+            self.mistakes.append(Mistake(overlay.place, (
+                f"{other.name} on {other.place.seen_from(overlay.place)} is "
+                f"at {address:#x} too, so a Pi takes only one of the two.")))
         self.addresses.append((address, bus, overlay))
         return True
 

@@ -101,6 +101,8 @@ class Wiring:
         self.on: dict[str, tuple[Place, str]] = {}
         self.off: dict[str, tuple[Parameter, Line]] = {}
         self.soft: dict[str, Line] = {}
+        # Other people's devices, where they are given an address.
+        self.devices: dict[tuple[str, int | None], Line] = {}
         # The Pi's own parameters, and the settings.
         self.own = dict(settings)
 
@@ -169,6 +171,8 @@ class Wiring:
                 return
             if ours:
                 self.add_chip(overlay, bus)
+            elif one := last(overlay, "addr"):
+                self.devices[bus.path, integer(one.value)] = overlay
         elif name == "i2c-gpio":
             self.soft[f"/i2c@{gpios(overlay, {'bus': 0})[0]:x}"] = overlay
         elif BUS_OVERLAY.fullmatch(name) and int(plain[3]) in self.sda:

@@ -205,6 +205,7 @@ def test_a_word_that_means_on_is_simulated_so(review):
      "2: gpio-shutdown: GPIO 17 is also the reset_gpio of pca9552 on line 1"),
     ("w1-gpio dtparam=gpiopin=0x11 pca9552,reset_gpio=17", "1: w1-gpio: .*3"),
     ("pca9552,reset_gpio=12 [pi4] gpio-fan", "3: on a Pi 4, gpio-fan: "),
+    ("i2c-sensor,mpl3115,addr=0x60 pca9552", "2: i2c-sensor on line 1 .*0x60"),
     ("pca9552 gpio-shutdown", "2: gpio-shutdown: GPIO 3 .*SCL .*pca9552"),
     ("pca9552 w1-gpio,gpiopin=2", "2: w1-gpio: GPIO 2 .*SDA"),
     ("dtparam=spi=on pca9552,reset_gpio=8", "1: spi=on: GPIO 8"),

@@ -106,8 +106,9 @@ test_four_examples_on_one_bus() {
 	# At 38 Hz, nine ticks are 237 ms, and no period is nearer to 250.
 	same "$(cat "$SIM/chips/61/pins")" "on on on on 500/500 500/500 59/178 59/178"
 
+	# The first idle check is a minute after the last read-back.
 	cat "$SIM"/chips/*/bytes >/tmp/before
-	sleep 60
+	sleep 55
 	same "$(cat "$SIM"/chips/*/bytes)" "$(cat /tmp/before)"
 }
 

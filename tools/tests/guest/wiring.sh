@@ -51,12 +51,15 @@ levels_among_both_wirings() {
 	light 3 243
 	shows "dim10 dim30 dim30 dim10 on *"
 
-	# Nothing is to be had below its limit.
-	light 4 20
-	sleep 3
 	undisturbed 0 1 4
 	light 3 253
 	shows "dim10 dim30 dim30 off on *"
+
+	# Nothing is to be had below its limit, so it takes the generator with fewer owners.
+	light 4 20
+	sleep 3
+	shows "dim30 dim30 dim30 off dim236 *"
+	undisturbed 1
 }
 test_levels_among_both_wirings() { on_both_families levels_among_both_wirings; }
 

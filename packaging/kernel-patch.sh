@@ -14,8 +14,8 @@ BINDING=$BINDINGS/nxp,pca95xx.yaml
 OLD_BINDINGS="leds-pca955x.txt nxp,pca953x.yaml nxp,pca955x.yaml"
 MANUAL=Documentation/leds/leds-pca95xx
 # The pages about what only this repository has.
-LEFT_BEHIND="architecture describe figures install integration overlays packaging recipes shell
-	testing"
+LEFT_BEHIND="architecture ci describe figures install integration overlays packaging recipes
+	shell testing"
 EDITED="MAINTAINERS drivers/leds/Kconfig drivers/leds/Makefile Documentation/leds/index.rst"
 
 die() {

@@ -25,8 +25,12 @@ static void sim_journal_trim(struct sim_journal *journal, unsigned long keep)
 void sim_journal_note(struct sim_slot *slot)
 {
 	struct sim_journal *journal = &slot->journal;
+	struct sim_entry entry = {
+		.unplugged = slot->unplugged,
+		.pulled_low = slot->chip.pulled_low,
+	};
+	const gfp_t gfp = GFP_KERNEL | __GFP_NOFAIL;
 	const struct sim_entry *last;
-	struct sim_entry *entry;
 
 	if (!journal->limit)
 		return;
@@ -37,12 +41,9 @@ void sim_journal_note(struct sim_slot *slot)
 	    !memcmp(last->shown, slot->shown, sizeof(last->shown)))
 		return;
 
-	entry = kmalloc(sizeof(*entry), GFP_KERNEL | __GFP_NOFAIL);
-	entry->us = ktime_to_us(ktime_get());
-	entry->unplugged = slot->unplugged;
-	entry->pulled_low = slot->chip.pulled_low;
-	memcpy(entry->shown, slot->shown, sizeof(entry->shown));
-	xa_store(&journal->entries, journal->next++, entry, GFP_KERNEL | __GFP_NOFAIL);
+	entry.us = ktime_to_us(ktime_get());
+	memcpy(entry.shown, slot->shown, sizeof(entry.shown));
+	xa_store(&journal->entries, journal->next++, kmemdup(&entry, sizeof(entry), gfp), gfp);
 	sim_journal_trim(journal, journal->limit);
 	wake_up_interruptible(&journal->news);
 }

@@ -282,6 +282,10 @@ static int pca95xx_write_lines(struct pca95xx_engine *engine, struct pca95xx_lin
 	if (ret)
 		return ret;
 
+	/* An LED that is asked to be on while a line is set is no flash, but part of a sequence. */
+	for_each_clear_bit(pin, &engine->pace.stretched, PCA95XX_MAX_PINS)
+		engine->pace.lit_until[pin] = 0;
+
 	engine->pending.pins &= ~pins;
 	scoped_guard(spinlock_irqsave, &engine->lock) {
 		pca95xx_wish_steady(&engine->wishes, pins, ~lines.high);

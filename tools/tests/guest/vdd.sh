@@ -31,6 +31,8 @@ add_regulator() {
 
 # The kernel warns of the consumer that stays, and of the node that it holds.
 remove_regulator() {
+	# An earlier warning of lockdep's leaves the console verbose.
+	dmesg -n 1
 	dmesg -c
 	while remove_overlay 2>/dev/null; do :; done
 	logged 1 'WARNING:'

@@ -61,8 +61,9 @@ def test_the_command(tmp_path):
         f"{tmp_path}:/FILES:ro"}
 
     # The image is not built again.
-    words = json.loads(make("test", f"CONTAINER={engine}", "TEST=a:b"))
-    assert words[-3:] == ["test", "--kernel=6.12", "--test=a:b"]
+    words = json.loads(make("test", f"CONTAINER={engine}", "KERNEL=6.1",
+                            "TEST=a:b"))
+    assert words[-3:] == ["test", "--kernel=6.1", "--test=a:b"]
 
     with pytest.raises(Error, match="CONFIG=absent does not exist"):
         make("shell", f"CONTAINER={engine}", "CONFIG=absent")

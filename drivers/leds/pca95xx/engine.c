@@ -85,12 +85,12 @@ static enum hrtimer_restart pca95xx_timer(struct hrtimer *timer)
 /* This only records. Waking the worker takes longer, so callers do that outside their lock. */
 void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_request *request)
 {
-	u64 now;
+	scoped_guard(spinlock_irqsave, &engine->lock) {
+		u64 now = ktime_get_ns();
 
-	guard(spinlock_irqsave)(&engine->lock);
-	now = ktime_get_ns();
-	pca95xx_wish_request(&engine->wishes, request, now);
-	pca95xx_verify_soon(engine, now);
+		pca95xx_wish_request(&engine->wishes, request, now);
+		pca95xx_verify_soon(engine, now);
+	}
 }
 
 void pca95xx_engine_wake(struct pca95xx_engine *engine)

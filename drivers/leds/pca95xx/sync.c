@@ -24,9 +24,10 @@ MODULE_PARM_DESC(poll_ms,
 /* The next plan treats @pins as just asked for, and the @flashed ones as asked to light. */
 static void pca95xx_renew(struct pca95xx_engine *engine, unsigned long pins, unsigned long flashed)
 {
-	guard(spinlock_irqsave)(&engine->lock);
-	engine->wishes.changed |= pins;
-	engine->wishes.flashed |= flashed;
+	scoped_guard(spinlock_irqsave, &engine->lock) {
+		engine->wishes.changed |= pins;
+		engine->wishes.flashed |= flashed;
+	}
 }
 
 void pca95xx_failed(struct pca95xx_engine *engine, int err)

@@ -49,7 +49,7 @@ struct pca95xx_fit {
 	u8 pin[PCA95XX_MAX_PINS];	/* those of each color in turn, the brightest first */
 	struct pca95xx_dim_led color[PCA95XX_MAX_PINS];
 	unsigned int pins, colors;
-	u16 asked_by[PCA95XX_ON];	/* by duty, the LEDs whose own level it is */
+	u16 *asked_by;			/* by duty, the LEDs whose own level it is */
 	u16 changed;			/* those that just went to a dim level, or from one */
 	u16 recent;			/* or did so in the last PCA95XX_AT_ONCE_MS */
 	u16 old[PCA95XX_GENS];		/* the duty of a level that is still in use, or 0 */
@@ -386,9 +386,9 @@ static u16 pca95xx_keep_level(struct pca95xx_fit *fit, unsigned int i,
 
 static noinline_for_stack void pca95xx_refit(struct pca95xx_levels *levels,
 					     const struct pca95xx_wishes *wishes, u16 changed,
-					     u64 now_ms)
+					     u16 *asked_by, u64 now_ms)
 {
-	struct pca95xx_fit fit = { .levels = levels, .wishes = wishes, .changed = changed };
+	struct pca95xx_fit fit = { levels, wishes, .asked_by = asked_by, .changed = changed };
 	/* At rest, there will be no later fit to wait for. */
 	u16 ms = wishes->resting ? U16_MAX : min_t(u64, now_ms - levels->fitted_ms, U16_MAX);
 	struct pca95xx_trial best = { .cost = { U32_MAX } };
@@ -493,7 +493,9 @@ void pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_w
 	levels->dim = dim;
 	reserved = pca95xx_adopt(levels, wishes, ~wishes->leds | kept);
 	if (changed || reserved != levels->reserved || now >= levels->deadline || wishes->resting) {
+		u16 asked_by[PCA95XX_ON] = {};	/* too much for one frame with the rest */
+
 		levels->reserved = reserved;
-		pca95xx_refit(levels, wishes, changed, div_u64(now, NSEC_PER_MSEC));
+		pca95xx_refit(levels, wishes, changed, asked_by, div_u64(now, NSEC_PER_MSEC));
 	}
 }

@@ -50,6 +50,36 @@ test_off_if_no_pin_sinks() {
 	logged 0 WARNING
 }
 
+test_it_goes_with_a_bound_chip() {
+	plug pca9533
+	powered_chip "$(leds 0 0 'active-high;')"
+	shows "on off off off"
+	remove_overlay
+	vdd_is off
+	logged 0 WARNING
+}
+
+test_deferred_probe() {
+	local regulators=/sys/bus/platform/drivers/reg-fixed-voltage
+
+	plug pca9533
+	echo 0 >/sys/bus/i2c/drivers_autoprobe
+	powered_chip "$(leds 0 0 'default-state = "on";')"
+	echo 1 >/sys/bus/i2c/drivers_autoprobe
+	echo vdd >$regulators/unbind
+	refused echo "$DEVICE" >/sys/bus/i2c/drivers_probe
+	same "$(cat "$SIM/low") $(count transfers)" "2 0"
+	like "$(cat "$DEBUG/devices_deferred")" "*$DEVICE*"
+
+	echo vdd >$regulators/bind
+	sleep 0.1
+	shows "on off off off"
+	unbind
+	vdd_is off
+}
+
+# The cases from here on leave a consumer behind in the regulator core, so they come last.
+
 # stays_on PINS COMMAND...: after it, a pin has to sink.
 stays_on() {
 	local pins=$1
@@ -88,15 +118,6 @@ test_on_after_the_device_has_gone() {
 	remove_regulator
 }
 
-test_it_goes_with_a_bound_chip() {
-	plug pca9533
-	powered_chip "$(leds 0 0 'active-high;')"
-	shows "on off off off"
-	remove_overlay
-	vdd_is off
-	logged 0 WARNING
-}
-
 test_chips_that_share_it_rebind_at_once() {
 	local address
 
@@ -117,23 +138,4 @@ test_chips_that_share_it_rebind_at_once() {
 		same "$(get 0 brightness) $(count changes)" "255 0"
 	done
 	remove_regulator
-}
-
-test_deferred_probe() {
-	local regulators=/sys/bus/platform/drivers/reg-fixed-voltage
-
-	plug pca9533
-	echo 0 >/sys/bus/i2c/drivers_autoprobe
-	powered_chip "$(leds 0 0 'default-state = "on";')"
-	echo 1 >/sys/bus/i2c/drivers_autoprobe
-	echo vdd >$regulators/unbind
-	refused echo "$DEVICE" >/sys/bus/i2c/drivers_probe
-	same "$(cat "$SIM/low") $(count transfers)" "2 0"
-	like "$(cat "$DEBUG/devices_deferred")" "*$DEVICE*"
-
-	echo vdd >$regulators/bind
-	sleep 0.1
-	shows "on off off off"
-	unbind
-	vdd_is off
 }

@@ -64,7 +64,8 @@ def need_root(*commands: str) -> None:
 
 def as_root(*command: str | Path) -> str:
     need_root(shlex.join(map(str, command)))
-    return run(*sudo(), "env", "DEBIAN_FRONTEND=noninteractive", *command)
+    return run(*sudo(), "env", "DEBIAN_FRONTEND=noninteractive",
+               f"TMPDIR={tempfile.gettempdir()}", *command)
 
 
 @functools.cache

@@ -28,9 +28,10 @@ def errors(said):
 
 def test_with_sudo():
     with new_desk() as desk:
-        # Ctrl-C, just as apt is about to install.
+        # Ctrl-C, just as apt is about to install, and a child has a file.
         desk.run(ORDINARY + """
-            echo 'DPkg::Pre-Invoke { "kill -INT 0"; };' >apt.conf.d/ctrl-c""")
+            echo 'DPkg::Pre-Invoke { "mktemp; kill -INT 0"; };' \
+                >apt.conf.d/ctrl-c""")
         said = desk.as_user("make demo")
         assert "interrupted; run it again" in said and not errors(said), said
         assert "qemu" not in desk.run("rm /etc/apt/apt.conf.d/ctrl-c; dpkg -l")

@@ -11,6 +11,9 @@
 #include <linux/delay.h>
 #include <linux/gpio/consumer.h>
 #include <linux/list.h>
+#include <linux/of.h>
+#include <linux/of_platform.h>
+#include <linux/platform_device.h>
 #include <linux/regulator/consumer.h>
 
 #include "compat.h"
@@ -78,6 +81,21 @@ static int pca95xx_reset_release(struct device *dev)
 	return devm_add_action_or_reset(dev, pca95xx_reset_put, reset);
 }
 
+/*
+ * The chip must be unbound before its regulator goes. fw_devlink drops its link
+ * to one that an overlay brings after boot, as that has no driver for a moment.
+ */
+static void pca95xx_link_supply(struct device *dev)
+{
+	struct device_node *np = of_parse_phandle(dev->of_node, "vdd-supply", 0);
+	struct platform_device *supply = np ? of_find_device_by_node(np) : NULL;
+
+	if (supply && !device_link_add(dev, &supply->dev, 0))
+		dev_warn(dev, "cannot link %pOF\n", np);
+	platform_device_put(supply);
+	of_node_put(np);
+}
+
 int pca95xx_power_up(struct device *dev)
 {
 	int ret;
@@ -85,6 +103,8 @@ int pca95xx_power_up(struct device *dev)
 	ret = devm_regulator_get_enable_optional(dev, "vdd");
 	if (ret && ret != -ENODEV)
 		return dev_err_probe(dev, ret, "cannot enable vdd\n");
+	if (!ret)
+		pca95xx_link_supply(dev);
 
 	ret = pca95xx_reset_release(dev);
 	if (ret)

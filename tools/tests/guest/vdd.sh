@@ -50,8 +50,10 @@ test_off_if_no_pin_sinks() {
 	logged 0 WARNING
 }
 
+# Ten seconds after boot, fw_devlink gives up on each supplier that has no driver at once.
 test_it_goes_with_a_bound_chip() {
 	plug pca9533
+	sleep 11
 	powered_chip "$(leds 0 0 'active-high;')"
 	shows "on off off off"
 	remove_overlay
@@ -77,8 +79,6 @@ test_deferred_probe() {
 	unbind
 	vdd_is off
 }
-
-# The cases from here on leave a consumer behind in the regulator core, so they come last.
 
 # stays_on PINS COMMAND...: after it, a pin has to sink.
 stays_on() {

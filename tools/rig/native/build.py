@@ -16,7 +16,8 @@ SHIM = ROOT / "tools/native"
 TOOLS = {"gcc": "gcc", "libc6-dev": "/usr/include/stdio.h"}
 
 # The KUnit suites that need nothing else of the kernel.
-SUITES = "chip", "timing", "rules", "levels", "panel", "pace", "walk"
+SUITES = ("chip", "timing", "rules", "levels", "colors", "panel", "pace",
+          "walk")
 SANITIZED = "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"
 
 

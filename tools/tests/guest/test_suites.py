@@ -78,6 +78,7 @@ MARKERS = {
     "handover": [mark.enough(*ARM32)],
     "idle": [mark.enough("6.1", "7.3")],
     "kunit-chip": PURE_IN_CI,
+    "kunit-colors": PURE_IF_NAMED,
     # "patch" runs it under lockdep, in User Mode Linux.
     "kunit-fault": [mark.extra, mark.enough("6.12"), KMEMLEAK,
                     mark.no_lockdep],

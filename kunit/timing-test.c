@@ -127,7 +127,7 @@ static void late_workers_cause_no_drift(struct kunit *test)
 {
 	struct pca95xx_timing blink = { 30, 7001 };
 	u64 start = 123456789, now = start, edge;
-	u64 epoch = pca95xx_emulated_epoch(0, &blink, start);
+	u64 epoch = pca95xx_emulated_epoch(0, &blink, 0, start);
 
 	for (unsigned int i = 0; i < 20000; i++) {
 		KUNIT_ASSERT_EQ(test, pca95xx_emulated_lit(0, &blink, epoch, now, &edge), !(i % 2));

@@ -80,6 +80,12 @@ unsigned long pca95xx_source_pins(const struct pca95xx_part *part,
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_source_pins);
 
+/* The pins that sink at least some of the time. A reset lets go of them all. */
+unsigned long pca95xx_driven(const struct pca95xx_part *part, const struct pca95xx_image *image)
+{
+	return pca95xx_all_pins(part) & ~pca95xx_source_pins(part, image, PCA95XX_SRC_OFF);
+}
+
 /* A dimmer's PWM register counts the lit time, a blinker's the dark time. */
 static unsigned int pca95xx_flip_duty(const struct pca95xx_part *part, unsigned int value)
 {
@@ -117,42 +123,25 @@ void pca95xx_tune(const struct pca95xx_part *part, struct pca95xx_image *image,
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_tune);
 
-/* Whether @image is what a driver for @part reads from a @real one that has just been reset. */
-static bool pca95xx_reads_as_reset(const struct pca95xx_part *part, const struct pca95xx_part *real,
-				   const struct pca95xx_image *image)
-{
-	unsigned int inputs = pca95xx_input_regs(real);
-	struct pca95xx_image reset = {};
-
-	for (unsigned int gen = 0; gen < PCA95XX_GENS; gen++)
-		pca95xx_tune(real, &reset, gen,
-			     PCA95XX_WAVE(real->dimmer ? 0 : 0xff, PCA95XX_ON / 2));
-
-	/* The selectors that a two-pin part lacks are all ones. */
-	memset(&reset.reg[PCA95XX_LS(0)], 0xff, PCA95XX_MAX_REGS - PCA95XX_LS(0));
-	for (unsigned int pin = 0; pin < real->pins; pin++)
-		pca95xx_set_source(real, &reset, pin, PCA95XX_SRC_OFF);
-
-	/* The pointer rolls over at the real part's end, and its INPUT may hold anything. */
-	for (unsigned int i = 0; i < pca95xx_image_regs(part); i++) {
-		unsigned int addr = (pca95xx_input_regs(part) + i) %
-				    (inputs + pca95xx_image_regs(real));
-		u8 mask = part->pins < 4 && i == PCA95XX_LS(0) ? 0x0f : 0xff;
-
-		if (addr >= inputs && image->reg[i] != (reset.reg[addr - inputs] & mask))
-			return false;
-	}
-
-	return true;
-}
-
-/* There is no ID register, but the families' reset values differ. */
+/*
+ * There is no ID register, but the families' reset values differ. The real part may
+ * also have another number of INPUT registers, which shifts what the driver reads.
+ */
 bool pca95xx_is_other_family(const struct pca95xx_part *part, const struct pca95xx_image *image)
 {
-	for (unsigned int model = 0; model < PCA95XX_MODELS; model++)
-		if (pca95xx_parts[model].dimmer != part->dimmer &&
-		    pca95xx_reads_as_reset(part, &pca95xx_parts[model], image))
+	static const u8 blinker_reset[] = { 0xff, 0x80, 0xff, 0x80, 0x55 };
+	static const u8 dimmer_reset[] = { 0x00, 0x80, 0x00, 0x80, 0x00 };
+	const u8 *reset = part->dimmer ? blinker_reset : dimmer_reset;
+
+	for (unsigned int inputs = 1; inputs <= 2; inputs++) {
+		const u8 *found = image->reg + (inputs > pca95xx_input_regs(part));
+		const u8 *expected = reset + (inputs < pca95xx_input_regs(part));
+		unsigned int last = PCA95XX_LS(0) - (inputs != pca95xx_input_regs(part));
+
+		/* Of LS0, a two-pin part has only the lower half. */
+		if (!memcmp(found, expected, last) && !((found[last] ^ expected[last]) & 0x0f))
 			return true;
+	}
 
 	return false;
 }

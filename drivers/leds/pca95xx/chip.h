@@ -100,6 +100,7 @@ void pca95xx_set_source(const struct pca95xx_part *part, struct pca95xx_image *i
 			unsigned int pin, enum pca95xx_source source);
 unsigned long pca95xx_source_pins(const struct pca95xx_part *part,
 				  const struct pca95xx_image *image, enum pca95xx_source source);
+unsigned long pca95xx_driven(const struct pca95xx_part *part, const struct pca95xx_image *image);
 u32 pca95xx_source_wave(const struct pca95xx_part *part, const struct pca95xx_image *image,
 			enum pca95xx_source source);
 u32 pca95xx_pin_wave(const struct pca95xx_part *part, const struct pca95xx_image *image,

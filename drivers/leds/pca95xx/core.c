@@ -82,7 +82,7 @@ static int pca95xx_probe(struct i2c_client *client)
 		return ret;
 
 	/* Nothing can fail from here on, so a failed probe has changed no LED. */
-	pca95xx_engine_start(chip->engine);
+	pca95xx_engine_start(chip->engine, false);
 	pca95xx_debugfs_create(chip, pca95xx_debugfs_dir);
 
 	return 0;
@@ -120,7 +120,7 @@ static int pca95xx_resume(struct device *dev)
 {
 	struct pca95xx *chip = dev_get_drvdata(dev);
 
-	pca95xx_engine_resume(chip->engine);
+	pca95xx_engine_start(chip->engine, true);
 
 	return 0;
 }

@@ -87,8 +87,7 @@ static int pca95xx_state_show(struct seq_file *s, void *unused)
 	int count;
 
 	count = pca95xx_engine_dump(chip->engine, dump);
-	pca95xx_engine_view(chip->engine, &view);
-	answers = count > 0 && !view.stale;
+	answers = !pca95xx_engine_view(chip->engine, &view) && count > 0;
 
 	seq_printf(s, "format %u part %s family %s pins %u hz %u base_us %lu%s\n", PCA95XX_FORMAT,
 		   part->name, part->dimmer ? "dimmer" : "blinker", part->pins, part->clock_hz,
@@ -142,7 +141,7 @@ static u64 pca95xx_now_us(void)
 static int pca95xx_samples_show(struct seq_file *s, void *unused)
 {
 	struct pca95xx *chip = s->private;
-	unsigned long high, last_high = 0;
+	unsigned long pins = pca95xx_all_pins(chip->part), high, last_high = 0;
 	u64 from = 0, until = 0, end;
 	unsigned int count = 0;
 
@@ -157,7 +156,7 @@ static int pca95xx_samples_show(struct seq_file *s, void *unused)
 
 		usleep_range(pause, pause + 100);
 		before = pca95xx_now_us();
-		ret = pca95xx_engine_sense(chip->engine, pca95xx_all_pins(chip->part), &high);
+		ret = pca95xx_engine_sense(chip->engine, pins, &high, false);
 		if (ret)
 			return ret;
 		after = pca95xx_now_us();

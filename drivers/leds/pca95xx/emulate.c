@@ -41,25 +41,22 @@ u64 pca95xx_emulated_period(u32 base_ns, const struct pca95xx_timing *blink)
 
 /*
  * Quick blinks count from time 0, so that the edges of related timings fall
- * together and share a write. A slow one starts lit, or it would seem dead.
+ * together and share a write. A slow one has to start lit, or it would seem dead.
+ * If it still does so, it shares the @latest epoch of another with its timing.
  */
-u64 pca95xx_emulated_epoch(u32 base_ns, const struct pca95xx_timing *blink, u64 now)
-{
-	return pca95xx_emulated_period(base_ns, blink) > PCA95XX_GRID_MAX_NS ? now : 0;
-}
-EXPORT_SYMBOL_IF_KUNIT(pca95xx_emulated_epoch);
-
-/* Whether a slow blink that took this epoch now would be seen to start lit. */
-bool pca95xx_emulated_may_start(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch,
-				u64 now)
+u64 pca95xx_emulated_epoch(u32 base_ns, const struct pca95xx_timing *blink, u64 latest, u64 now)
 {
 	u64 on, off, phase;
 
 	pca95xx_emulated_ns(base_ns, blink, &on, &off);
-	div64_u64_rem(now - epoch, on + off, &phase);
+	if (on + off <= PCA95XX_GRID_MAX_NS)
+		return 0;
 
-	return phase <= on / 2;
+	div64_u64_rem(now - latest, on + off, &phase);
+
+	return latest && phase <= on / 2 ? latest : now;
 }
+EXPORT_SYMBOL_IF_KUNIT(pca95xx_emulated_epoch);
 
 bool pca95xx_emulated_lit(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch, u64 now,
 			  u64 *next_edge)

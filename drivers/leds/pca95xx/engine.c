@@ -86,10 +86,8 @@ static enum hrtimer_restart pca95xx_timer(struct hrtimer *timer)
 void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_request *request)
 {
 	scoped_guard(spinlock_irqsave, &engine->lock) {
-		u64 now = ktime_get_ns();
-
-		pca95xx_wish_request(&engine->wishes, request, now);
-		pca95xx_verify_soon(engine, now);
+		pca95xx_wish_request(&engine->wishes, request, ktime_get_ns());
+		engine->asked = true;
 	}
 }
 
@@ -98,71 +96,34 @@ void pca95xx_engine_wake(struct pca95xx_engine *engine)
 	schedule_work(&engine->work);
 }
 
-struct pca95xx_panel pca95xx_engine_panel(struct pca95xx_engine *engine)
-{
-	struct pca95xx_panel panel = {};
-
-	scoped_guard(spinlock_irqsave, &engine->lock)
-		panel = engine->wishes.panel;
-
-	return panel;
-}
-
 void pca95xx_engine_set_panel(struct pca95xx_engine *engine, struct pca95xx_panel panel)
 {
 	scoped_guard(spinlock_irqsave, &engine->lock) {
 		pca95xx_wish_panel(&engine->wishes, panel);
-		if (engine->wishes.leds)
-			pca95xx_verify_soon(engine, ktime_get_ns());
+		engine->asked = engine->wishes.leds;
 	}
 
 	schedule_work(&engine->work);
 }
 
-struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned int pin)
+struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned long pins)
 {
 	struct pca95xx_wish wish = {};
 
 	scoped_guard(spinlock_irqsave, &engine->lock)
-		wish = engine->wishes.pin[pin];
+		wish = *pca95xx_wish_of(&engine->wishes, pins);
 
 	return wish;
 }
 
-/* The pins that will be emulated once things have settled. */
 unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine)
 {
 	struct pca95xx_wishes wishes;
-	struct pca95xx_image image;
 
-	scoped_guard(spinlock_irqsave, &engine->lock) {
+	scoped_guard(spinlock_irqsave, &engine->lock)
 		wishes = engine->wishes;
-		image = engine->planned;
-	}
 
-	return pca95xx_plan_forecast(&wishes, &image);
-}
-
-static int pca95xx_first_read(struct pca95xx_engine *engine)
-{
-	struct pca95xx_regs *regs = &engine->regs;
-	int ret = pca95xx_regs_choose(regs, PCA95XX_I2C);
-
-	while (!ret) {
-		ret = pca95xx_regs_read(regs, &engine->shadow, 0, pca95xx_image_regs(regs->part));
-
-		/* Some adapters claim plain I2C, and refuse a write that is followed by a read. */
-		if (ret == -EOPNOTSUPP) {
-			ret = pca95xx_regs_choose(regs, regs->protocol + 1);
-			continue;
-		}
-		if (!ret || ++engine->errors == PCA95XX_TRIES)
-			break;
-		fsleep(PCA95XX_BACKOFF_MIN_MS * USEC_PER_MSEC);
-		ret = 0;
-	}
-
-	return ret;
+	return pca95xx_plan_forecast(&wishes);
 }
 
 static void pca95xx_cancel_work(void *data)
@@ -186,11 +147,14 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 		return ERR_PTR(-ENOMEM);
 
 	engine->regs = (struct pca95xx_regs){ .client = client, .part = part };
-	ret = pca95xx_first_read(engine);
-	if (ret == -EOPNOTSUPP)
-		return ERR_PTR(dev_err_probe(dev, ret, "the adapter cannot transfer a byte\n"));
-	if (ret)
-		return ERR_PTR(dev_err_probe(dev, ret, "no %s answers\n", part->name));
+	while ((ret = pca95xx_regs_probe(&engine->regs, &engine->shadow))) {
+		if (ret == -EOPNOTSUPP)
+			return ERR_PTR(dev_err_probe(dev, ret,
+						     "the adapter cannot transfer a byte\n"));
+		if (++engine->errors == PCA95XX_TRIES)
+			return ERR_PTR(dev_err_probe(dev, ret, "no %s answers\n", part->name));
+		fsleep(PCA95XX_BACKOFF_MIN_MS * USEC_PER_MSEC);
+	}
 
 	engine->wrong_family = pca95xx_is_other_family(part, &engine->shadow);
 	if (engine->wrong_family)
@@ -208,7 +172,6 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 	ratelimit_set_flags(&engine->ratelimit, RATELIMIT_MSG_ON_RELEASE);
 
 	pca95xx_wish_init(&engine->wishes, part, base_ns, &engine->shadow);
-	engine->planned = engine->shadow;
 	engine->last_read = ktime_get_ns();
 	engine->last_check = engine->last_read;
 	engine->verify_at = PCA95XX_NEVER;
@@ -234,22 +197,14 @@ void pca95xx_engine_release(struct pca95xx_engine *engine, unsigned long pins)
 		pca95xx_wish_release(&engine->wishes, pins, &engine->shadow);
 }
 
-/* The first attempt to write has been made when this returns. */
-void pca95xx_engine_start(struct pca95xx_engine *engine)
+/* Make the first attempt to write. A chip that is @resuming may have had no power meanwhile. */
+void pca95xx_engine_start(struct pca95xx_engine *engine, bool resuming)
 {
 	guard(mutex)(&engine->bus_lock);
+	engine->stale |= resuming;
 	engine->running = true;
 	engine->retry_at = 0;
 	pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .urgent = ULONG_MAX });
-}
-
-/* The chip may have had no power meanwhile. */
-void pca95xx_engine_resume(struct pca95xx_engine *engine)
-{
-	scoped_guard(mutex, &engine->bus_lock)
-		engine->stale = true;
-
-	pca95xx_engine_start(engine);
 }
 
 /* Write the requests so far, even one that cuts a flash on @pins short. Returns 0 or -EIO. */
@@ -257,18 +212,6 @@ int pca95xx_engine_flush(struct pca95xx_engine *engine, unsigned long pins)
 {
 	guard(mutex)(&engine->bus_lock);
 	return pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .urgent = pins });
-}
-
-/* The level that each pin has while it is lit, on a chip that was read lately; or -EIO. */
-int pca95xx_engine_levels(struct pca95xx_engine *engine, u16 *given)
-{
-	int ret;
-
-	guard(mutex)(&engine->bus_lock);
-	ret = pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .verify = true });
-	memcpy(given, engine->plan.levels.given, sizeof(engine->plan.levels.given));
-
-	return ret;
 }
 
 /* Stop writing LEDs, and leave them as pca95xx_wish_rest() says. The wishes stay. */
@@ -325,56 +268,35 @@ int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsi
 /* A pin that is @high though it should sink calls for a read-back. So does being watched. */
 static void pca95xx_note_input(struct pca95xx_engine *engine, unsigned long high)
 {
-	u64 now = ktime_get_ns(), before = 0, after = 0;
+	u64 now = ktime_get_ns(), before = engine->verify_at;
 
 	engine->first_sensed = engine->first_sensed ?: now;
-	high &= pca95xx_source_pins(engine->regs.part, &engine->shadow, PCA95XX_SRC_ON);
-	scoped_guard(spinlock_irqsave, &engine->lock) {
-		before = engine->verify_at;
-		if (high)
-			engine->verify_at = 0;
-		if (now - engine->first_sensed > PCA95XX_GLANCE_NS)
-			pca95xx_verify_soon(engine, engine->first_sensed);
-		after = engine->verify_at;
-	}
+	if (high & pca95xx_source_pins(engine->regs.part, &engine->shadow, PCA95XX_SRC_ON))
+		pca95xx_verify_soon(engine, 0);
+	if (now - engine->first_sensed > PCA95XX_GLANCE_NS)
+		pca95xx_verify_soon(engine, engine->first_sensed);
 
-	if (after != before)
+	if (engine->verify_at != before)
 		schedule_work(&engine->work);
 }
 
-/* The one place where lines are read, whoever asks. */
-static int pca95xx_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high)
+/* Read INPUT. A caller that is @polling will ask again, and leaves a stopped or dead chip be. */
+int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high,
+			 bool polling)
 {
-	int ret = pca95xx_regs_input(&engine->regs, pins, high);
+	int ret;
 
-	if (ret) {
+	guard(mutex)(&engine->bus_lock);
+	if (polling && (!engine->running || engine->backoff_ms))
+		return -EAGAIN;
+
+	ret = pca95xx_regs_input(&engine->regs, pins, high);
+	if (ret)
 		pca95xx_failed(engine, ret);
-	} else {
+	else
 		pca95xx_note_input(engine, *high);
-		if (engine->listener)
-			engine->listener->note(engine->listener, pins, *high);
-	}
 
 	return pca95xx_outcome(engine, ret);
-}
-
-int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high)
-{
-	guard(mutex)(&engine->bus_lock);
-	return pca95xx_sense(engine, pins, high);
-}
-
-/* The same for a caller that asks again and again: a stopped or dead chip is left in peace. */
-int pca95xx_engine_poll(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high)
-{
-	guard(mutex)(&engine->bus_lock);
-	return engine->running && !engine->backoff_ms ? pca95xx_sense(engine, pins, high) : -EAGAIN;
-}
-
-/* Call this before there is anybody to read a line. */
-void pca95xx_engine_listen(struct pca95xx_engine *engine, struct pca95xx_listener *listener)
-{
-	engine->listener = listener;
 }
 
 /* As pca95xx_regs_dump(). A read-back follows at once, so that the next view is the chip's own. */
@@ -396,22 +318,23 @@ int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump)
 	return ret;
 }
 
-/* This shows the outcome of a request that was made just before. */
-void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view)
+/* Returns 0 if the chip was read lately and has all the requests so far, or else -EIO. */
+int pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view)
 {
+	int ret;
+
 	guard(mutex)(&engine->bus_lock);
-	pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .urgent = ULONG_MAX });
+	ret = pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .verify = true });
 
 	memcpy(view->given, engine->plan.levels.given, sizeof(view->given));
 	view->emulated = engine->plan.emulated;
 	view->shadow = engine->shadow;
-	view->stale = engine->stale;
 	view->wrong_family = engine->wrong_family;
 	view->bytes = engine->regs.bytes;
 	view->errors = engine->errors;
 	view->repairs = engine->repairs;
+	scoped_guard(spinlock_irqsave, &engine->lock)
+		view->wishes = engine->wishes;
 
-	spin_lock_irq(&engine->lock);
-	view->wishes = engine->wishes;
-	spin_unlock_irq(&engine->lock);
+	return ret;
 }

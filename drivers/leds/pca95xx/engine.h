@@ -18,23 +18,16 @@ struct pca95xx_view {
 	u16 given[PCA95XX_MAX_PINS];
 	unsigned long emulated;
 	struct pca95xx_image shadow;
-	bool stale;
 	bool wrong_family;
 	u64 bytes;
 	unsigned int errors;
 	unsigned int repairs;
 };
 
-/* @note gets every reading of INPUT, in order, with the bus locked. */
-struct pca95xx_listener {
-	void (*note)(struct pca95xx_listener *listener, unsigned long pins, unsigned long high);
-};
-
 /* These may be called in any context. */
 void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_request *request);
 void pca95xx_engine_wake(struct pca95xx_engine *engine);
-struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned int pin);
-struct pca95xx_panel pca95xx_engine_panel(struct pca95xx_engine *engine);
+struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned long pins);
 void pca95xx_engine_set_panel(struct pca95xx_engine *engine, struct pca95xx_panel panel);
 unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine);
 
@@ -44,18 +37,15 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 void pca95xx_engine_add_led(struct pca95xx_engine *engine, unsigned long pins,
 			    unsigned long inverted, u8 max_level);
 void pca95xx_engine_release(struct pca95xx_engine *engine, unsigned long pins);
-void pca95xx_engine_start(struct pca95xx_engine *engine);
-void pca95xx_engine_resume(struct pca95xx_engine *engine);
+void pca95xx_engine_start(struct pca95xx_engine *engine, bool resuming);
 int pca95xx_engine_flush(struct pca95xx_engine *engine, unsigned long pins);
-int pca95xx_engine_levels(struct pca95xx_engine *engine, u16 *given);
 void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained,
 			 unsigned long undimmed);
 int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsigned long high,
 			 bool insist);
-int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high);
-int pca95xx_engine_poll(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high);
-void pca95xx_engine_listen(struct pca95xx_engine *engine, struct pca95xx_listener *listener);
+int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high,
+			 bool polling);
 int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump);
-void pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view);
+int pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view);
 
 #endif

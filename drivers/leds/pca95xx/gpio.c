@@ -103,7 +103,7 @@ static int pca95xx_gpio_get_multiple(struct gpio_chip *gc, unsigned long *mask, 
 	if (IS_ENABLED(CONFIG_GPIOLIB_IRQCHIP) && gpio->irq)
 		ret = pca95xx_irq_read(gpio->irq, *mask, &high);
 	else
-		ret = pca95xx_engine_sense(gpio->chip->engine, *mask, &high);
+		ret = pca95xx_engine_sense(gpio->chip->engine, *mask, &high, false);
 	if (!ret)
 		bitmap_replace(bits, bits, &high, mask, gc->ngpio);
 
@@ -182,7 +182,7 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	gpio->chip = chip;
 	gpio->outputs = chip->led_pins;
 	for (unsigned int pin = 0; pin < chip->part->pins; pin++)
-		if (pca95xx_engine_wish(chip->engine, pin).duty != PCA95XX_OFF)
+		if (pca95xx_engine_wish(chip->engine, BIT(pin)).duty != PCA95XX_OFF)
 			gpio->outputs |= BIT(pin);
 
 	gc = &gpio->gc;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Edge events. The chips have no interrupt pin, so INPUT is polled while
- * somebody listens. But every reading counts, whoever made it: what it finds
- * is noted, and each poll tells a line's listeners of one edge.
+ * somebody listens. But a consumer's reading counts too: what it finds is noted,
+ * and each poll tells a line's listeners of one edge.
  *
  * The interrupts are not nested threads, as an expander's usually are, because
  * gpiolib's debounce has no thread to nest.
@@ -46,7 +46,7 @@ MODULE_PARM_DESC(edge_poll_ms, "Look for edges this often while somebody listens
  * struct pca95xx_line - tells one line's listeners, so that a slow one holds up no other
  * @work: runs until their handlers have finished
  * @irq: the chip's events
- * @latched_until: until when they read the edge's level and not the pin's, in jiffies
+ * @latched_until: until when they read the edge's value and not the pin's, in jiffies
  */
 struct pca95xx_line {
 	struct work_struct work;
@@ -58,16 +58,13 @@ struct pca95xx_line {
  * struct pca95xx_irq - the edge events of one chip
  * @chip: the chip
  * @gc: its gpiochip
- * @listener: gets every reading from the engine
  * @work: the poll
  * @line: by pin
- * @rising: the lines that want rising edges; changed atomically
- * @falling: and falling ones
- * @lock: guards all that follows
+ * @lock: keeps the readings in order, and guards all that follows
  * @closed: the gpiochip is about to go
  * @watched: the lines whose interrupt is requested
  * @known: those of them that have been read since
- * @high: their levels at the last reading
+ * @high: their values at the last reading
  * @reported: and as their listeners know them
  * @pending: those that a reading has found to differ from @reported
  * @in_progress: the lines whose handlers are running
@@ -77,13 +74,10 @@ struct pca95xx_line {
 struct pca95xx_irq {
 	struct pca95xx *chip;
 	struct gpio_chip *gc;
-	struct pca95xx_listener listener;
 	struct delayed_work work;
 	struct pca95xx_line line[PCA95XX_MAX_PINS];
-	unsigned long rising;
-	unsigned long falling;
 
-	struct mutex lock;	/* inside the engine's and the interrupts' */
+	struct mutex lock;	/* inside the interrupts', outside the engine's */
 	bool closed;
 	u16 watched;
 	u16 known;
@@ -102,33 +96,38 @@ static struct pca95xx_irq *to_pca95xx_irq(struct irq_data *data)
 	return gc->irq.parent_handler_data;
 }
 
-/* A line's first level is no edge. */
-static void pca95xx_irq_note(struct pca95xx_listener *listener, unsigned long pins,
-			     unsigned long high)
+/* Read @pins into @irq->high, with the lock held. A line's first value is no edge. */
+static int pca95xx_irq_sense(struct pca95xx_irq *irq, unsigned long pins, bool polling)
 {
-	struct pca95xx_irq *irq = container_of(listener, struct pca95xx_irq, listener);
+	unsigned long high;
+	int ret = pca95xx_engine_sense(irq->chip->engine, pins, &high, polling);
 
-	guard(mutex)(&irq->lock);
+	if (ret)
+		return ret;
+
 	irq->high = (irq->high & ~pins) | high;
 	irq->reported = (irq->reported & irq->known) | (irq->high & ~irq->known);
 	irq->known |= pins & irq->watched;
 	irq->pending |= irq->high ^ irq->reported;
+
+	return 0;
 }
 
-/* Move a line on by one edge. Returns whether its interrupt is due. */
-static bool pca95xx_irq_next(struct pca95xx_irq *irq, unsigned int pin)
+/* Move a line on by one edge. Returns whether its interrupt, of this @type, is due. */
+static bool pca95xx_irq_next(struct pca95xx_irq *irq, unsigned int pin, u32 type)
 {
-	unsigned long rising = READ_ONCE(irq->rising), falling = READ_ONCE(irq->falling);
 	unsigned long line = BIT(pin), due;
 
 	guard(mutex)(&irq->lock);
 	irq->reported ^= irq->pending & line;
-	due = line & (irq->resend | (irq->pending & (irq->reported & line ? rising : falling)));
+	due = irq->resend & line;
+	if (type & (irq->reported & line ? IRQ_TYPE_EDGE_RISING : IRQ_TYPE_EDGE_FALLING))
+		due |= irq->pending & line;
 	irq->pending &= ~line;
 	irq->pending |= (irq->high ^ irq->reported) & irq->known & line;
 
 	irq->resend &= ~line;
-	irq->unread |= due & rising & falling;
+	irq->unread |= type == IRQ_TYPE_EDGE_BOTH ? due : 0;
 	irq->in_progress |= due;
 	irq->line[pin].latched_until = jiffies + msecs_to_jiffies(PCA95XX_LATCH_MS);
 
@@ -139,40 +138,34 @@ static void pca95xx_irq_deliver(struct work_struct *work)
 {
 	struct pca95xx_line *line = container_of(work, struct pca95xx_line, work);
 	struct pca95xx_irq *irq = line->irq;
-	unsigned int pin = line - irq->line;
+	unsigned int pin = line - irq->line, virq = irq_find_mapping(irq->gc->irq.domain, pin);
 
-	if (!pca95xx_irq_next(irq, pin))
+	if (!pca95xx_irq_next(irq, pin, irq_get_trigger_type(virq)))
 		return;
 
-	generic_handle_domain_irq_safe(irq->gc->irq.domain, pin);
-	synchronize_irq(irq_find_mapping(irq->gc->irq.domain, pin));
+	generic_handle_irq_safe(virq);
+	synchronize_irq(virq);
 
 	guard(mutex)(&irq->lock);
 	irq->in_progress &= ~BIT(pin);
 }
 
-/* The queue is frozen in suspend. Returns the lines to poll. */
-static unsigned long pca95xx_irq_schedule(struct pca95xx_irq *irq, unsigned long ticks)
-{
-	guard(mutex)(&irq->lock);
-	if (irq->watched && !irq->closed)
-		mod_delayed_work(system_freezable_wq, &irq->work, ticks);
-
-	return irq->watched;
-}
-
+/* Its queue is frozen in suspend. */
 static void pca95xx_irq_poll(struct work_struct *work)
 {
 	struct pca95xx_irq *irq = container_of(work, struct pca95xx_irq, work.work);
-	unsigned long ticks = msecs_to_jiffies(READ_ONCE(edge_poll_ms)), lines, high;
+	unsigned long ticks = msecs_to_jiffies(READ_ONCE(edge_poll_ms)), lines;
 	unsigned int pin;
 
-	/* A timer fires one tick late. */
-	lines = pca95xx_irq_schedule(irq, max(ticks - 1, 1UL));
-	if (!lines || pca95xx_engine_poll(irq->chip->engine, lines, &high))
+	guard(mutex)(&irq->lock);
+	if (!irq->watched || irq->closed)
 		return;
 
-	guard(mutex)(&irq->lock);
+	/* A timer fires one tick late. */
+	mod_delayed_work(system_freezable_wq, &irq->work, max(ticks - 1, 1UL));
+	if (pca95xx_irq_sense(irq, irq->watched, true))
+		return;
+
 	lines = irq->pending | irq->resend;
 	for_each_set_bit(pin, &lines, PCA95XX_MAX_PINS)
 		queue_work(system_freezable_wq, &irq->line[pin].work);
@@ -180,51 +173,46 @@ static void pca95xx_irq_poll(struct work_struct *work)
 
 /*
  * A consumer reads lines. One that listens for both edges does so to learn which
- * it had. While its handler runs, it gets the level that made the edge: the pin
+ * it had. While its handler runs, it gets the value that made the edge: the pin
  * may be bouncing, and gpiolib would take an error for a rising edge. Later, as
  * after a debounce, it gets the pin's; or the error, and the interrupt again
  * once the bus is back.
  */
 int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long *high)
 {
-	unsigned long unread = 0;
+	unsigned long unread;
 	int ret;
 
-	scoped_guard(mutex, &irq->lock) {
-		unread = irq->unread & pins;
-		irq->unread &= ~pins;
-		*high = irq->reported & pins;
-		if (!(pins & ~irq->in_progress) &&
-		    (unread || time_before(jiffies, irq->line[__ffs(pins)].latched_until)))
-			return 0;
-	}
-
-	ret = pca95xx_engine_sense(irq->chip->engine, pins, high);
-	if (!ret)
+	guard(mutex)(&irq->lock);
+	unread = irq->unread & pins;
+	irq->unread &= ~pins;
+	*high = irq->reported & pins;
+	if (!(pins & ~irq->in_progress) &&
+	    (unread || time_before(jiffies, irq->line[__ffs(pins)].latched_until)))
 		return 0;
 
-	guard(mutex)(&irq->lock);
-	irq->resend |= unread & irq->watched;
+	ret = pca95xx_irq_sense(irq, pins, false);
+	if (ret)
+		irq->resend |= unread;
+	*high = irq->high & pins;
 
 	return ret;
 }
 
-/* If the first level cannot be had now, the poll will get it. That starts afresh. */
+/* If the first value cannot be had now, the poll will get it. That starts afresh. */
 static int pca95xx_irq_request(struct irq_data *data)
 {
 	struct pca95xx_irq *irq = to_pca95xx_irq(data);
-	unsigned long line = BIT(irqd_to_hwirq(data)), high;
+	int ret;
 
-	scoped_guard(mutex, &irq->lock) {
-		int ret = irq->closed ? -ENODEV : gpiochip_irq_reqres(data);
+	guard(mutex)(&irq->lock);
+	ret = irq->closed ? -ENODEV : gpiochip_irq_reqres(data);
+	if (ret)
+		return ret;
 
-		if (ret)
-			return ret;
-		irq->watched |= line;
-	}
-
-	pca95xx_engine_sense(irq->chip->engine, line, &high);
-	pca95xx_irq_schedule(irq, 0);
+	irq->watched |= BIT(irqd_to_hwirq(data));
+	pca95xx_irq_sense(irq, BIT(irqd_to_hwirq(data)), false);
+	mod_delayed_work(system_freezable_wq, &irq->work, 0);
 
 	return 0;
 }
@@ -244,24 +232,14 @@ static void pca95xx_irq_release(struct irq_data *data)
 
 static void pca95xx_irq_mask(struct irq_data *data)
 {
-	struct pca95xx_irq *irq = to_pca95xx_irq(data);
-
-	clear_bit(irqd_to_hwirq(data), &irq->rising);
-	clear_bit(irqd_to_hwirq(data), &irq->falling);
-	gpiochip_disable_irq(irq->gc, irqd_to_hwirq(data));
+	gpiochip_disable_irq(irq_data_get_irq_chip_data(data), irqd_to_hwirq(data));
 }
 
 static void pca95xx_irq_unmask(struct irq_data *data)
 {
-	struct pca95xx_irq *irq = to_pca95xx_irq(data);
-	u32 type = irqd_get_trigger_type(data);
-
-	gpiochip_enable_irq(irq->gc, irqd_to_hwirq(data));
-	assign_bit(irqd_to_hwirq(data), &irq->rising, type & IRQ_TYPE_EDGE_RISING);
-	assign_bit(irqd_to_hwirq(data), &irq->falling, type & IRQ_TYPE_EDGE_FALLING);
+	gpiochip_enable_irq(irq_data_get_irq_chip_data(data), irqd_to_hwirq(data));
 }
 
-/* The core masks the line around this, and unmasking applies the type. */
 static int pca95xx_irq_set_type(struct irq_data *data, unsigned int type)
 {
 	return type & IRQ_TYPE_LEVEL_MASK ? -EINVAL : 0;
@@ -284,7 +262,7 @@ static const struct irq_chip pca95xx_irq_chip = {
 	.irq_unmask = pca95xx_irq_unmask,
 	.irq_set_type = pca95xx_irq_set_type,
 	.irq_set_wake = pca95xx_irq_set_wake,
-	.flags = IRQCHIP_IMMUTABLE | IRQCHIP_SET_TYPE_MASKED,
+	.flags = IRQCHIP_IMMUTABLE,
 };
 
 /* Call this before the gpiochip is added. Returns NULL if memory is short. */
@@ -297,7 +275,6 @@ struct pca95xx_irq *pca95xx_irq_create(struct pca95xx *chip, struct gpio_chip *g
 
 	irq->chip = chip;
 	irq->gc = gc;
-	irq->listener.note = pca95xx_irq_note;
 	mutex_init(&irq->lock);
 	INIT_DELAYED_WORK(&irq->work, pca95xx_irq_poll);
 	for (unsigned int pin = 0; pin < PCA95XX_MAX_PINS; pin++) {
@@ -308,7 +285,6 @@ struct pca95xx_irq *pca95xx_irq_create(struct pca95xx *chip, struct gpio_chip *g
 	gpio_irq_chip_set_chip(&gc->irq, &pca95xx_irq_chip);
 	gc->irq.handler = handle_simple_irq;
 	gc->irq.parent_handler_data = irq;
-	pca95xx_engine_listen(chip->engine, &irq->listener);
 
 	return irq;
 }

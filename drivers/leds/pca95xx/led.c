@@ -151,7 +151,7 @@ static u32 pca95xx_recall_delay(struct pca95xx_delay *delay, const unsigned long
 /* The times as asked, with the wave that fits them. Neither is 0. */
 static struct pca95xx_timing pca95xx_led_timing(struct pca95xx_led *led, u32 on, u32 off)
 {
-	u32 wave = pca95xx_engine_wish(led->chip->engine, __ffs(led->pins)).blink.wave;
+	u32 wave = pca95xx_engine_wish(led->chip->engine, led->pins).blink.wave;
 	struct pca95xx_timing fit = {};
 
 	/* Writing back what was read changes nothing, though other waves round alike. */
@@ -167,13 +167,12 @@ static struct pca95xx_timing pca95xx_led_timing(struct pca95xx_led *led, u32 on,
 static void pca95xx_led_report_delays(struct pca95xx_led *led, struct pca95xx_timing blink,
 				      unsigned long *delay_on, unsigned long *delay_off)
 {
-	struct pca95xx_engine *engine = led->chip->engine;
 	u32 floor = 0;
 
-	if (blink.wave && !pca95xx_engine_panel(engine).in_step)
+	if (blink.wave && !READ_ONCE(led->chip->panel.in_step))
 		blink = pca95xx_wave_timing(led->chip->base_ns, blink.wave);
 	if (blink.wave && min(blink.on_ms, blink.off_ms) < PCA95XX_FLOOR_MS &&
-	    pca95xx_engine_forecast(engine) & led->pins)
+	    !(pca95xx_engine_forecast(led->chip->engine) & led->pins))
 		floor = PCA95XX_FLOOR_MS;
 
 	led->on.reported = max(blink.on_ms, floor);
@@ -226,7 +225,7 @@ void pca95xx_leds_update_delays(struct pca95xx *chip)
 		struct led_classdev *cdev = &led->mc.led_cdev;
 		struct pca95xx_timing blink;
 
-		blink = pca95xx_engine_wish(chip->engine, __ffs(led->pins)).blink;
+		blink = pca95xx_engine_wish(chip->engine, led->pins).blink;
 		if (blink.on_ms && cdev->blink_delay_on == led->on.reported &&
 		    cdev->blink_delay_off == led->off.reported)
 			pca95xx_led_report_delays(led, blink, &cdev->blink_delay_on,
@@ -238,16 +237,16 @@ static ssize_t actual_brightness_show(struct device *dev, struct device_attribut
 {
 	struct pca95xx_led *led = to_pca95xx_led(dev_get_drvdata(dev));
 	unsigned long pins = led->pins;
-	u16 given[PCA95XX_MAX_PINS];
+	struct pca95xx_view view;
 	unsigned int pin;
 	int len = 0, ret;
 
-	ret = pca95xx_engine_levels(led->chip->engine, given);
+	ret = pca95xx_engine_view(led->chip->engine, &view);
 	if (ret)
 		return ret;
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
-		len += sysfs_emit_at(buf, len, "%u%c", pca95xx_duty_to_level(given[pin]),
+		len += sysfs_emit_at(buf, len, "%u%c", pca95xx_duty_to_level(view.given[pin]),
 				     pin == __fls(pins) ? '\n' : ' ');
 
 	return len;
@@ -292,7 +291,7 @@ static void pca95xx_led_keep(struct pca95xx_led *led)
 	unsigned int pin;
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
-		struct pca95xx_wish wish = pca95xx_engine_wish(led->chip->engine, pin);
+		struct pca95xx_wish wish = pca95xx_engine_wish(led->chip->engine, BIT(pin));
 
 		level[pin] = pca95xx_duty_to_level(wish.duty);
 		cdev->brightness = max_t(unsigned int, cdev->brightness, level[pin]);
@@ -309,24 +308,15 @@ static void pca95xx_led_keep(struct pca95xx_led *led)
 /* Give the class device the times of a blink from before probe. */
 static void pca95xx_led_inherit(struct pca95xx_led *led)
 {
-	unsigned long pins = led->pins;
-	unsigned int pin;
+	struct pca95xx_timing blink = pca95xx_engine_wish(led->chip->engine, led->pins).blink;
 
-	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
-		struct pca95xx_timing blink = pca95xx_engine_wish(led->chip->engine, pin).blink;
-
-		if (!blink.on_ms)
-			continue;
-
-		led->inherited = true;
-		led->on.asked = blink.on_ms;
-		led->on.reported = blink.on_ms;
-		led->off.asked = blink.off_ms;
-		led->off.reported = blink.off_ms;
-		led->mc.led_cdev.blink_delay_on = blink.on_ms;
-		led->mc.led_cdev.blink_delay_off = blink.off_ms;
-		return;
-	}
+	led->inherited = blink.on_ms;
+	led->on.asked = blink.on_ms;
+	led->on.reported = blink.on_ms;
+	led->off.asked = blink.off_ms;
+	led->off.reported = blink.off_ms;
+	led->mc.led_cdev.blink_delay_on = blink.on_ms;
+	led->mc.led_cdev.blink_delay_off = blink.off_ms;
 }
 
 static int pca95xx_led_compose_name(struct pca95xx *chip, const struct pca95xx_node *node,
@@ -494,18 +484,18 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 {
 	const struct pca95xx_node *node, *end = board->node + chip->part->pins;
 	struct device *dev = chip->dev;
-	struct pca95xx_panel panel = { .percent = PCA95XX_DAY, .in_step = board->in_step };
 	unsigned int count = 0;
 
 	spin_lock_init(&chip->led_lock);
+	chip->panel = (struct pca95xx_panel){ .percent = PCA95XX_DAY, .in_step = board->in_step };
 	for (node = board->node; node < end; node++) {
 		count += node->type == PCA95XX_NODE_LED;
-		panel.exempt |= node->no_dimming ? node->pins : 0;
+		chip->panel.exempt |= node->no_dimming ? node->pins : 0;
 	}
 
 	if (board->in_step && !count)
 		pca95xx_report(dev, "ignoring nxp,blink-in-step: the chip has no LEDs");
-	pca95xx_engine_set_panel(chip->engine, panel);
+	pca95xx_engine_set_panel(chip->engine, chip->panel);
 
 	chip->leds = devm_kcalloc(dev, count, sizeof(*chip->leds), GFP_KERNEL);
 	if (!chip->leds)

@@ -82,7 +82,7 @@ struct pca95xx_board {
 };
 
 /**
- * struct pca95xx - one bound chip; only the counts of writes change after probe
+ * struct pca95xx - one bound chip; only @panel and its counts of writes change after probe
  * @dev: its device
  * @part: its kind
  * @base_ns: its generators' period at prescaler 0
@@ -95,7 +95,8 @@ struct pca95xx_board {
  * @retain_shutdown: the pins of LEDs that go on after unbind and shutdown
  * @retain_suspended: and of those that go on during suspend
  * @reports: what was refused or ignored in its configuration, a line each; or NULL
- * @brightness_writes: how often that file was written, which pca95xx-check watches
+ * @panel: what its two files say
+ * @brightness_writes: how often the first was written, which pca95xx-check watches
  * @in_step_writes: the same for blink_in_step
  * @state_file: in debugfs
  * @samples_file: beside it
@@ -113,6 +114,7 @@ struct pca95xx {
 	unsigned long retain_shutdown;
 	unsigned long retain_suspended;
 	char *reports;
+	struct pca95xx_panel panel;
 	unsigned int brightness_writes;
 	unsigned int in_step_writes;
 	struct dentry *state_file;

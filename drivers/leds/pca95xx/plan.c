@@ -206,25 +206,15 @@ static u32 pca95xx_fastest_waiting(const struct pca95xx_draft *draft, unsigned l
 	return best;
 }
 
-/* Whether the blink @wave has more right to @gen than what is there. */
-static bool pca95xx_deserves(const struct pca95xx_draft *draft, u32 wave, unsigned int gen)
-{
-	if (draft->role[gen] == PCA95XX_BLINK)
-		return pca95xx_faster(draft, wave, draft->wave[gen]);
-
-	return draft->role[gen] == PCA95XX_FREE;
-}
-
-/* Give the blinks of @pins the free generators and, if they may @displace, those of slower ones. */
-static void pca95xx_place_blinks(struct pca95xx_draft *draft, unsigned long pins, bool displace)
+/* Give the blinks of @pins the free generators. */
+static void pca95xx_place_blinks(struct pca95xx_draft *draft, unsigned long pins)
 {
 	u32 wave;
 
 	while ((wave = pca95xx_fastest_waiting(draft, pins))) {
 		unsigned int gen = pca95xx_weaker_gen(draft, wave);
 
-		if (!pca95xx_deserves(draft, wave, gen) ||
-		    (!displace && draft->role[gen] != PCA95XX_FREE))
+		if (draft->role[gen] != PCA95XX_FREE)
 			break;
 		pca95xx_take_gen(draft, gen, wave, PCA95XX_BLINK);
 	}
@@ -261,7 +251,8 @@ static void pca95xx_place_waiting_blinks(struct pca95xx_draft *draft, struct pca
 
 		gen = i ? !gen : pca95xx_weaker_gen(draft, wave);
 		victim = draft->role[gen] == PCA95XX_FREE ? 0 : draft->wave[gen];
-		if (!pca95xx_deserves(draft, wave, gen))
+		if (draft->role[gen] == PCA95XX_FIXED ||
+		    (victim && !pca95xx_faster(draft, wave, victim)))
 			break;
 
 		moves[i] = pca95xx_renew_move(plan, wave, victim, now);
@@ -394,7 +385,7 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 
 	pca95xx_keep_gens(&draft);
 	pca95xx_place_fixed(&draft);
-	pca95xx_place_blinks(&draft, whole ? wishes->leds : changed, false);
+	pca95xx_place_blinks(&draft, whole ? wishes->leds : changed);
 	pca95xx_place_waiting_blinks(&draft, plan, now);
 	if (whole)
 		pca95xx_untangle(&draft);
@@ -408,30 +399,20 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_update);
 
 /*
- * The pins that will be emulated by day, once things have settled.
+ * The pins that will have a generator for their blink by day, once things have settled.
  * That needs no fit: it decides which dim levels get one, but not how many do.
  */
-unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes,
-				    const struct pca95xx_image *shadow)
+unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes)
 {
-	struct pca95xx_draft draft = { .wishes = wishes, .image = *shadow };
-	unsigned long pins = 0;
+	struct pca95xx_draft draft = { .wishes = wishes };
 
 	for (unsigned int pin = 0; pin < wishes->part->pins; pin++)
 		pca95xx_want(&draft, pin, wishes->pin[pin].duty);
 
-	pca95xx_keep_gens(&draft);
 	pca95xx_place_fixed(&draft);
-	pca95xx_place_blinks(&draft, wishes->leds, true);
+	pca95xx_place_blinks(&draft, wishes->leds);
 
-	for (unsigned int pin = 0; pin < wishes->part->pins; pin++) {
-		const struct pca95xx_wish *wish = &wishes->pin[pin];
-
-		if (wish->blink.on_ms && wish->duty &&
-		    (wish->duty != PCA95XX_ON || pca95xx_find_gen(&draft, draft.want[pin]) < 0))
-			pins |= BIT(pin);
-	}
-
-	return pins;
+	return ~draft.fixed & (pca95xx_wanted_by(&draft, draft.wave[0]) |
+			       pca95xx_wanted_by(&draft, draft.wave[1]));
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_forecast);

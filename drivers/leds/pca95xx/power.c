@@ -126,8 +126,7 @@ void pca95xx_keep_power(void *data)
 	int ret;
 
 	pca95xx_engine_view(chip->engine, &view);
-	if (pca95xx_source_pins(chip->part, &view.shadow, PCA95XX_SRC_OFF) ==
-	    pca95xx_all_pins(chip->part))
+	if (!pca95xx_driven(chip->part, &view.shadow))
 		return;
 
 	vdd = regulator_get_optional(chip->dev, "vdd");

@@ -14,22 +14,6 @@
 
 #define PCA95XX_AUTO_INCREMENT	BIT(4)
 
-/* Take the first protocol from @best on that the adapter offers. */
-int pca95xx_regs_choose(struct pca95xx_regs *regs, enum pca95xx_protocol best)
-{
-	static const u32 needs[PCA95XX_PROTOCOLS] = {
-		[PCA95XX_I2C] = I2C_FUNC_I2C,
-		[PCA95XX_SMBUS_BLOCK] = I2C_FUNC_SMBUS_I2C_BLOCK,
-		[PCA95XX_SMBUS_BYTE] = I2C_FUNC_SMBUS_BYTE_DATA,
-	};
-
-	for (regs->protocol = best; regs->protocol < PCA95XX_PROTOCOLS; regs->protocol++)
-		if (i2c_check_functionality(regs->client->adapter, needs[regs->protocol]))
-			return 0;
-
-	return -EOPNOTSUPP;
-}
-
 static u8 pca95xx_control(unsigned int addr, unsigned int count)
 {
 	return count > 1 ? addr | PCA95XX_AUTO_INCREMENT : addr;
@@ -99,6 +83,28 @@ int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image, un
 	*image = found;
 
 	return 0;
+}
+
+/*
+ * The first reading, with the best protocol that works: some adapters claim plain
+ * I2C, and refuse a write that is followed by a read.
+ */
+int pca95xx_regs_probe(struct pca95xx_regs *regs, struct pca95xx_image *image)
+{
+	static const u32 needs[PCA95XX_PROTOCOLS] = {
+		[PCA95XX_I2C] = I2C_FUNC_I2C,
+		[PCA95XX_SMBUS_BLOCK] = I2C_FUNC_SMBUS_I2C_BLOCK,
+		[PCA95XX_SMBUS_BYTE] = I2C_FUNC_SMBUS_BYTE_DATA,
+	};
+	int ret = -EOPNOTSUPP;
+
+	for (unsigned int i = regs->protocol; i < PCA95XX_PROTOCOLS && ret == -EOPNOTSUPP; i++) {
+		regs->protocol = i;
+		if (i2c_check_functionality(regs->client->adapter, needs[i]))
+			ret = pca95xx_regs_read(regs, image, 0, pca95xx_image_regs(regs->part));
+	}
+
+	return ret;
 }
 
 int pca95xx_regs_write(struct pca95xx_regs *regs, const struct pca95xx_write *write)

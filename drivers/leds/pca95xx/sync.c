@@ -13,6 +13,7 @@
 #include "sync.h"
 
 #define PCA95XX_READ_GAP_NS	(5ULL * NSEC_PER_SEC)
+#define PCA95XX_VERIFY_NS	(4500ULL * NSEC_PER_MSEC)
 #define PCA95XX_LAZY_GAP_NS	(60ULL * NSEC_PER_SEC)
 #define PCA95XX_POLL_MIN_MS	100
 
@@ -50,9 +51,7 @@ static int pca95xx_read_back(struct pca95xx_engine *engine)
 	unsigned int reg;
 	int ret;
 
-	scoped_guard(spinlock_irqsave, &engine->lock)
-		engine->verify_at = PCA95XX_NEVER;
-
+	engine->verify_at = PCA95XX_NEVER;
 	engine->last_read = ktime_get_ns();
 	engine->last_check = engine->last_read;
 	engine->first_sensed = 0;
@@ -77,21 +76,12 @@ static int pca95xx_read_back(struct pca95xx_engine *engine)
 	return 0;
 }
 
-static u64 pca95xx_read_due(struct pca95xx_engine *engine)
+/* A read-back comes as late as will still repair the chip within 5 s of @since, but no oftener. */
+void pca95xx_verify_soon(struct pca95xx_engine *engine, u64 since)
 {
-	u64 due = engine->last_read + PCA95XX_READ_GAP_NS;
+	u64 due = max(since + PCA95XX_VERIFY_NS, engine->last_read + PCA95XX_READ_GAP_NS);
 
-	scoped_guard(spinlock_irqsave, &engine->lock)
-		due = max(due, engine->verify_at);
-
-	return due;
-}
-
-/* The pins that a reset would change: it lets go of them all. */
-static unsigned long pca95xx_driven(const struct pca95xx_part *part,
-				    const struct pca95xx_image *image)
-{
-	return pca95xx_all_pins(part) & ~pca95xx_source_pins(part, image, PCA95XX_SRC_OFF);
+	engine->verify_at = min(engine->verify_at, due);
 }
 
 /* The next idle check. It is @lazy if a reset would do no more than darken LEDs. */
@@ -209,13 +199,9 @@ static noinline_for_stack int pca95xx_write_leds(struct pca95xx_engine *engine,
 	pca95xx_pace_stretch(&engine->pace, &wishes, urgent, now);
 	pca95xx_plan_update(&engine->plan, &wishes, &engine->shadow, now);
 
-	scoped_guard(spinlock_irqsave, &engine->lock) {
-		engine->planned = target->image;
-
-		/* A write to a chip that was reset would hide that from the idle check. */
-		if (memcmp(&target->image, &engine->shadow, sizeof(target->image)))
-			pca95xx_verify_soon(engine, now);
-	}
+	/* A write to a chip that was reset would hide that from the idle check. */
+	if (memcmp(&target->image, &engine->shadow, sizeof(target->image)))
+		pca95xx_verify_soon(engine, now);
 
 	ret = pca95xx_reach(engine, *target);
 	if (ret)
@@ -288,10 +274,9 @@ static int pca95xx_write_lines(struct pca95xx_engine *engine, struct pca95xx_lin
 		engine->pace.lit_until[pin] = 0;
 
 	engine->pending.pins &= ~pins;
-	scoped_guard(spinlock_irqsave, &engine->lock) {
+	pca95xx_verify_soon(engine, ktime_get_ns());
+	scoped_guard(spinlock_irqsave, &engine->lock)
 		pca95xx_wish_steady(&engine->wishes, pins, ~lines.high);
-		pca95xx_verify_soon(engine, ktime_get_ns());
-	}
 
 	/* The line may have left a generator that an LED waits for. */
 	schedule_work(&engine->work);
@@ -323,7 +308,7 @@ u64 pca95xx_sync_due(struct pca95xx_engine *engine, u64 *lazy)
 
 	*lazy = is_lazy ? check : PCA95XX_NEVER;
 
-	return min3(pca95xx_leds_due(engine, false), pca95xx_read_due(engine),
+	return min3(pca95xx_leds_due(engine, false), engine->verify_at,
 		    is_lazy ? PCA95XX_NEVER : check);
 }
 
@@ -333,6 +318,12 @@ static int pca95xx_read_if_due(struct pca95xx_engine *engine, const struct pca95
 	u64 now = ktime_get_ns();
 	bool lazy;
 
+	scoped_guard(spinlock_irqsave, &engine->lock) {
+		if (engine->asked)
+			pca95xx_verify_soon(engine, now);
+		engine->asked = false;
+	}
+
 	/* A chip that a reset would not change is as good as checked. */
 	if (!pca95xx_driven(engine->regs.part, &engine->shadow))
 		engine->last_check = now;
@@ -341,7 +332,7 @@ static int pca95xx_read_if_due(struct pca95xx_engine *engine, const struct pca95
 		return pca95xx_read_back(engine);
 	if (job->lines.pins)
 		return 0;
-	if (now >= pca95xx_read_due(engine))
+	if (now >= engine->verify_at)
 		return pca95xx_read_back(engine);
 
 	return now >= pca95xx_check_due(engine, &lazy) ? pca95xx_check_idle(engine) : 0;

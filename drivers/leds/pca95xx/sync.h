@@ -40,7 +40,7 @@ static inline bool pca95xx_regs_can_burst(const struct pca95xx_regs *regs)
 	return regs->protocol != PCA95XX_SMBUS_BYTE && !regs->part->single_writes;
 }
 
-int pca95xx_regs_choose(struct pca95xx_regs *regs, enum pca95xx_protocol best);
+int pca95xx_regs_probe(struct pca95xx_regs *regs, struct pca95xx_image *image);
 int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image, unsigned int first,
 		      unsigned int count);
 int pca95xx_regs_write(struct pca95xx_regs *regs, const struct pca95xx_write *write);
@@ -83,20 +83,19 @@ struct pca95xx_job {
  * @wrong_family: at probe, the registers were the other family's reset values
  * @unknown: the registers of a failed write, which may or may not have landed
  * @pending: the writes to lines that have failed, and are to be retried
- * @listener: told of every reading of INPUT, or NULL
  * @last_read: when @shadow was last read
  * @last_check: when that or an idle check last showed that the chip is not reset
  * @first_sensed: when INPUT was first read after @last_read, or 0
+ * @verify_at: when a read-back is due
  * @retry_at: the end of the pause after a failure
  * @backoff_ms: its length, or 0 if all is well
  * @errors: the number of transfers that failed
  * @repairs: the number of times that the chip had lost its registers
  * @pace: when the LEDs may be written
  * @plan: how the wishes are to be met
- * @lock: guards the three that follow; taken in any context, inside @bus_lock
+ * @lock: guards the two that follow; taken in any context, inside @bus_lock
  * @wishes: what was asked
- * @planned: a copy of the registers that @plan aims for
- * @verify_at: when a read-back is wanted
+ * @asked: there has been a request since the last step, if only for what was asked before
  * @work: the worker
  * @timer: wakes it for the next write, read or retry
  * @idle_work: or this does, for an idle check that can wait until a processor is awake
@@ -111,10 +110,10 @@ struct pca95xx_engine {
 	bool wrong_family;
 	unsigned long unknown;
 	struct pca95xx_lines pending;
-	struct pca95xx_listener *listener;
 	u64 last_read;
 	u64 last_check;
 	u64 first_sensed;
+	u64 verify_at;
 	u64 retry_at;
 	unsigned int backoff_ms;
 	unsigned int errors;
@@ -124,8 +123,7 @@ struct pca95xx_engine {
 
 	spinlock_t lock;	/* inner; held only to record or to copy */
 	struct pca95xx_wishes wishes;
-	struct pca95xx_image planned;
-	u64 verify_at;
+	bool asked;
 
 	struct work_struct work;
 	struct hrtimer timer;
@@ -133,15 +131,10 @@ struct pca95xx_engine {
 	struct ratelimit_state ratelimit;
 };
 
-/* A read-back comes as late as will still repair the chip within 5 s. Called with @lock held. */
-static inline void pca95xx_verify_soon(struct pca95xx_engine *engine, u64 now)
-{
-	engine->verify_at = min(engine->verify_at, now + 4500ULL * NSEC_PER_MSEC);
-}
-
 /* These are called with @bus_lock held. */
 int pca95xx_sync(struct pca95xx_engine *engine, const struct pca95xx_job *job);
 u64 pca95xx_sync_due(struct pca95xx_engine *engine, u64 *lazy);
+void pca95xx_verify_soon(struct pca95xx_engine *engine, u64 since);
 void pca95xx_failed(struct pca95xx_engine *engine, int err);
 
 #endif

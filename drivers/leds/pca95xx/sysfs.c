@@ -14,22 +14,22 @@ static ssize_t brightness_show(struct device *dev, struct device_attribute *attr
 {
 	struct pca95xx *chip = dev_get_drvdata(dev);
 
-	return sysfs_emit(buf, "%u\n", pca95xx_engine_panel(chip->engine).percent);
+	return sysfs_emit(buf, "%u\n", READ_ONCE(chip->panel.percent));
 }
 
 static ssize_t brightness_store(struct device *dev, struct device_attribute *attr, const char *buf,
 				size_t count)
 {
 	struct pca95xx *chip = dev_get_drvdata(dev);
-	struct pca95xx_panel panel;
+	u8 percent;
 
-	guard(mutex)(&pca95xx_panel_lock);
-	panel = pca95xx_engine_panel(chip->engine);
-	if (kstrtou8(buf, 10, &panel.percent) || panel.percent > PCA95XX_DAY)
+	if (kstrtou8(buf, 10, &percent) || percent > PCA95XX_DAY)
 		return -EINVAL;
 
+	guard(mutex)(&pca95xx_panel_lock);
+	WRITE_ONCE(chip->panel.percent, percent);
 	WRITE_ONCE(chip->brightness_writes, chip->brightness_writes + 1);
-	pca95xx_engine_set_panel(chip->engine, panel);
+	pca95xx_engine_set_panel(chip->engine, chip->panel);
 
 	return count;
 }
@@ -39,14 +39,13 @@ static ssize_t blink_in_step_show(struct device *dev, struct device_attribute *a
 {
 	struct pca95xx *chip = dev_get_drvdata(dev);
 
-	return sysfs_emit(buf, "%d\n", pca95xx_engine_panel(chip->engine).in_step);
+	return sysfs_emit(buf, "%d\n", READ_ONCE(chip->panel.in_step));
 }
 
 static ssize_t blink_in_step_store(struct device *dev, struct device_attribute *attr,
 				   const char *buf, size_t count)
 {
 	struct pca95xx *chip = dev_get_drvdata(dev);
-	struct pca95xx_panel panel;
 	u8 value;
 
 	/* kstrtobool() would take "10" and "night" too. */
@@ -54,10 +53,9 @@ static ssize_t blink_in_step_store(struct device *dev, struct device_attribute *
 		return -EINVAL;
 
 	guard(mutex)(&pca95xx_panel_lock);
-	panel = pca95xx_engine_panel(chip->engine);
-	panel.in_step = value;
+	WRITE_ONCE(chip->panel.in_step, value);
 	WRITE_ONCE(chip->in_step_writes, chip->in_step_writes + 1);
-	pca95xx_engine_set_panel(chip->engine, panel);
+	pca95xx_engine_set_panel(chip->engine, chip->panel);
 	pca95xx_leds_update_delays(chip);
 
 	return count;

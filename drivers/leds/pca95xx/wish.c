@@ -102,9 +102,8 @@ void pca95xx_wish_add_led(struct pca95xx_wishes *wishes, unsigned long pins,
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_add_led);
 
-/* The first of @pins that blinks, or else the first. */
-static const struct pca95xx_wish *pca95xx_leading_wish(const struct pca95xx_wishes *wishes,
-						       unsigned long pins)
+/* That of the first of @pins that blinks, or else of the first. */
+const struct pca95xx_wish *pca95xx_wish_of(const struct pca95xx_wishes *wishes, unsigned long pins)
 {
 	unsigned int pin;
 
@@ -115,45 +114,27 @@ static const struct pca95xx_wish *pca95xx_leading_wish(const struct pca95xx_wish
 	return &wishes->pin[__ffs(pins)];
 }
 
-/*
- * A new blink shares its edges, and so its writes, with the latest LED that has
- * its timing. But a slow one has to start lit.
- */
-static u64 pca95xx_new_epoch(const struct pca95xx_wishes *wishes,
-			     const struct pca95xx_timing *blink, u64 now)
-{
-	const struct pca95xx_wish *end = wishes->pin + wishes->part->pins;
-	u64 own = pca95xx_emulated_epoch(wishes->base_ns, blink, now), latest = 0;
-
-	if (!own)
-		return 0;
-
-	for (const struct pca95xx_wish *wish = wishes->pin; wish < end; wish++)
-		if (pca95xx_same_timing(&wish->blink, blink))
-			latest = max(latest, wish->epoch);
-
-	return latest && pca95xx_emulated_may_start(wishes->base_ns, blink, latest, now) ?
-	       latest : own;
-}
-
 void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_request *request,
 			  u64 now)
 {
-	struct pca95xx_wish lead = *pca95xx_leading_wish(wishes, request->pins);
+	struct pca95xx_wish lead = *pca95xx_wish_of(wishes, request->pins);
+	const struct pca95xx_timing *blink = request->blink ?: &lead.blink;
+	u64 latest = 0;
 	bool lit = false;
 	unsigned int pin;
 
-	if (request->blink) {
-		if (!pca95xx_same_timing(request->blink, &lead.blink))
-			lead.epoch = pca95xx_new_epoch(wishes, request->blink, now);
-		lead.blink = *request->blink;
+	if (!pca95xx_same_timing(blink, &lead.blink)) {
+		for (pin = 0; pin < wishes->part->pins; pin++)
+			if (pca95xx_same_timing(&wishes->pin[pin].blink, blink))
+				latest = max(latest, wishes->pin[pin].epoch);
+		lead.epoch = pca95xx_emulated_epoch(wishes->base_ns, blink, latest, now);
 	}
 
 	for_each_set_bit(pin, &request->pins, PCA95XX_MAX_PINS) {
 		struct pca95xx_wish *wish = &wishes->pin[pin];
 		u16 duty = pca95xx_level_to_duty(request->level[pin]);
 
-		pca95xx_wish_set(wishes, pin, min(duty, wish->limit), &lead.blink);
+		pca95xx_wish_set(wishes, pin, min(duty, wish->limit), blink);
 		wish->epoch = lead.epoch;
 		lit |= duty;
 	}

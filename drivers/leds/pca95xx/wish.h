@@ -103,6 +103,7 @@ static inline unsigned long pca95xx_in_step(const struct pca95xx_wishes *wishes)
 }
 
 struct pca95xx_timing pca95xx_wish_timing(const struct pca95xx_wishes *wishes, unsigned int pin);
+const struct pca95xx_wish *pca95xx_wish_of(const struct pca95xx_wishes *wishes, unsigned long pins);
 void pca95xx_wish_init(struct pca95xx_wishes *wishes, const struct pca95xx_part *part,
 		       u32 base_ns, const struct pca95xx_image *image);
 void pca95xx_wish_add_led(struct pca95xx_wishes *wishes, unsigned long pins,
@@ -120,10 +121,8 @@ void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained,
 
 /* The edges of emulated blinks. Times are nanoseconds of CLOCK_MONOTONIC. */
 u64 pca95xx_emulated_period(u32 base_ns, const struct pca95xx_timing *blink);
-bool pca95xx_emulated_may_start(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch,
-				u64 now);
+u64 pca95xx_emulated_epoch(u32 base_ns, const struct pca95xx_timing *blink, u64 latest, u64 now);
 bool pca95xx_emulated_lit(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch, u64 now,
 			  u64 *next_edge);
-u64 pca95xx_emulated_epoch(u32 base_ns, const struct pca95xx_timing *blink, u64 now);
 
 #endif

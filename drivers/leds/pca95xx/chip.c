@@ -31,23 +31,10 @@ u32 pca95xx_nominal_base_ns(const struct pca95xx_part *part)
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_nominal_base_ns);
 
-static u8 pca95xx_selector(const struct pca95xx_part *part, enum pca95xx_source source)
-{
-	if (source < PCA95XX_GENS)
-		return PCA95XX_SEL_GEN + source;
-
-	return (source == PCA95XX_SRC_ON) == part->dimmer;
-}
-
-static u8 pca95xx_get_selector(const struct pca95xx_image *image, unsigned int pin)
-{
-	return image->reg[PCA95XX_LS(pin)] >> PCA95XX_SEL_SHIFT(pin) & PCA95XX_SEL_MASK;
-}
-
 enum pca95xx_source pca95xx_get_source(const struct pca95xx_part *part,
 				       const struct pca95xx_image *image, unsigned int pin)
 {
-	u8 selector = pca95xx_get_selector(image, pin);
+	u8 selector = image->reg[PCA95XX_LS(pin)] >> PCA95XX_SEL_SHIFT(pin) & PCA95XX_SEL_MASK;
 
 	if (selector >= PCA95XX_SEL_GEN)
 		return selector - PCA95XX_SEL_GEN;
@@ -60,20 +47,21 @@ void pca95xx_set_source(const struct pca95xx_part *part, struct pca95xx_image *i
 			unsigned int pin, enum pca95xx_source source)
 {
 	u8 *reg = &image->reg[PCA95XX_LS(pin)];
+	u8 selector = source < PCA95XX_GENS ? PCA95XX_SEL_GEN + source :
+					      (source == PCA95XX_SRC_ON) == part->dimmer;
 
 	*reg &= ~(PCA95XX_SEL_MASK << PCA95XX_SEL_SHIFT(pin));
-	*reg |= pca95xx_selector(part, source) << PCA95XX_SEL_SHIFT(pin);
+	*reg |= selector << PCA95XX_SEL_SHIFT(pin);
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_set_source);
 
 unsigned long pca95xx_source_pins(const struct pca95xx_part *part,
 				  const struct pca95xx_image *image, enum pca95xx_source source)
 {
-	u8 selector = pca95xx_selector(part, source);
 	unsigned long pins = 0;
 
 	for (unsigned int pin = 0; pin < part->pins; pin++)
-		if (pca95xx_get_selector(image, pin) == selector)
+		if (pca95xx_get_source(part, image, pin) == source)
 			pins |= BIT(pin);
 
 	return pins;

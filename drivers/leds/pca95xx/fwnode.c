@@ -32,19 +32,8 @@ struct pca95xx_parser {
 	bool any_reg;
 };
 
-static __printf(3, 4) int pca95xx_reject(struct pca95xx_parser *parser,
-					 struct fwnode_handle *fwnode, const char *fmt, ...)
-{
-	struct va_format vaf = { .fmt = fmt };
-	va_list args;
-
-	va_start(args, fmt);
-	vaf.va = &args;
-	pca95xx_report(parser->dev, "skipping %pfw: %pV", fwnode, &vaf);
-	va_end(args);
-
-	return -EINVAL;
-}
+#define pca95xx_reject(parser, fwnode, fmt, ...) \
+	(pca95xx_report((parser)->dev, "skipping %pfw: " fmt, fwnode, ##__VA_ARGS__), -EINVAL)
 
 /* A device tree would give the first cell of a longer property without complaint. */
 static int pca95xx_read_cell(struct fwnode_handle *fwnode, const char *name, u32 *value)

@@ -171,7 +171,7 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	/* A dimmer has no gpiochip unless asked, so that boards keep their numbering. */
 	if (chip->part->dimmer && !board->lines) {
 		if (IS_ENABLED(CONFIG_OF_GPIO))
-			pca95xx_read_hogs(chip, NULL);
+			pca95xx_walk_hogs(chip, false, NULL);
 		return 0;
 	}
 

@@ -20,19 +20,6 @@
 #define PCA95XX_OF_OPEN_DRAIN	BIT(2)
 #define PCA95XX_OF_PULLS	GENMASK(6, 4)
 
-/* How to request one line. */
-struct pca95xx_hog {
-	const char *name;
-	u32 flags;
-	enum gpiod_flags state;
-};
-
-/* The lines of the good hogs. */
-struct pca95xx_hogs {
-	unsigned long pins;
-	struct pca95xx_hog line[PCA95XX_MAX_PINS];
-};
-
 static bool pca95xx_is_reserved(struct device_node *np, u32 pin)
 {
 	static const char name[] = "gpio-reserved-ranges";
@@ -46,13 +33,37 @@ static bool pca95xx_is_reserved(struct device_node *np, u32 pin)
 	return false;
 }
 
-/* Add one hog's lines, or return what is wrong with it. */
-static const char *pca95xx_hog_read(struct pca95xx_hogs *hogs, struct pca95xx *chip,
-				    struct device_node *np)
+static void pca95xx_hog_free(void *desc)
 {
-	struct pca95xx_hog hog = { .name = np->name };
+	gpiochip_free_own_desc(desc);
+}
+
+/* @cells are the line's pin and flags. */
+static void pca95xx_hog_request(struct gpio_chip *gc, struct device_node *np, const u32 *cells,
+				enum gpiod_flags state)
+{
+	unsigned long flags = cells[1] & PCA95XX_OF_ACTIVE_LOW ? GPIO_ACTIVE_LOW : 0;
+	const char *name = np->name;
+	struct gpio_desc *desc;
+	int ret;
+
+	if (cells[1] & PCA95XX_OF_SINGLE_ENDED)
+		flags |= cells[1] & PCA95XX_OF_OPEN_DRAIN ? GPIO_OPEN_DRAIN : GPIO_OPEN_SOURCE;
+	of_property_read_string(np, "line-name", &name);
+
+	desc = gpiochip_request_own_desc(gc, cells[0], name, flags, state);
+	ret = PTR_ERR_OR_ZERO(desc) ?: devm_add_action_or_reset(gc->parent, pca95xx_hog_free, desc);
+	if (ret)
+		pca95xx_report(gc->parent, "skipping hogged line %u: error %d", cells[0], ret);
+}
+
+/* Return what is wrong with a hog. Or add its lines to @hogged, and with a @gc request them. */
+static const char *pca95xx_hog(struct pca95xx *chip, struct device_node *np, unsigned long *hogged,
+			       struct gpio_chip *gc)
+{
 	u32 cells[2 * PCA95XX_MAX_PINS];
-	unsigned long pins = hogs->pins;
+	unsigned long pins = *hogged;
+	enum gpiod_flags state;
 	int count;
 
 	if (device_property_read_u32(chip->dev, "#gpio-cells", cells) || cells[0] != 2)
@@ -65,19 +76,17 @@ static const char *pca95xx_hog_read(struct pca95xx_hogs *hogs, struct pca95xx *c
 		return "gpios ends in a pin without flags";
 
 	if (of_property_read_bool(np, "input"))
-		hog.state = GPIOD_IN;
+		state = GPIOD_IN;
 	else if (of_property_read_bool(np, "output-low"))
-		hog.state = GPIOD_OUT_LOW;
+		state = GPIOD_OUT_LOW;
 	else if (of_property_read_bool(np, "output-high"))
-		hog.state = GPIOD_OUT_HIGH;
+		state = GPIOD_OUT_HIGH;
 	else
 		return "it has none of input, output-low and output-high";
-	of_property_read_string(np, "line-name", &hog.name);
 
 	for (int i = 0; i < count; i += 2) {
 		u32 pin = cells[i];
 
-		hog.flags = cells[i + 1];
 		if (pin >= chip->part->pins)
 			return "it hogs a line beyond the last pin";
 		if (chip->led_pins & BIT(pin))
@@ -86,57 +95,41 @@ static const char *pca95xx_hog_read(struct pca95xx_hogs *hogs, struct pca95xx *c
 			return "it hogs a reserved line";
 		if (__test_and_set_bit(pin, &pins))
 			return "it hogs a line that is already hogged";
-		if (hweight32(hog.flags & PCA95XX_OF_PULLS) > 1)
+		if (hweight32(cells[i + 1] & PCA95XX_OF_PULLS) > 1)
 			return "its flags ask for more than one bias";
-		hogs->line[pin] = hog;
 	}
-	hogs->pins = pins;
+
+	*hogged = pins;
+	for (int i = 0; gc && i < count; i += 2)
+		pca95xx_hog_request(gc, np, &cells[i], state);
 
 	return NULL;
 }
 
-/* Name the bad hogs, which without @hogs are all. Returns whether there is none. */
-bool pca95xx_read_hogs(struct pca95xx *chip, struct pca95xx_hogs *hogs)
+/*
+ * Name the bad hogs, which on a chip with no @lines are all, and return whether there
+ * is none. Or, with a @gc, request the good ones.
+ */
+bool pca95xx_walk_hogs(struct pca95xx *chip, bool lines, struct gpio_chip *gc)
 {
+	unsigned long hogged = 0;
 	struct device_node *np;
 	bool good = true;
 
 	for_each_available_child_of_node(dev_of_node(chip->dev), np) {
-		const char *fault = "the chip is no gpio-controller";
+		const char *fault;
 
 		if (!of_property_read_bool(np, "gpio-hog"))
 			continue;
 
-		if (hogs)
-			fault = pca95xx_hog_read(hogs, chip, np);
-		if (fault) {
+		fault = lines ? pca95xx_hog(chip, np, &hogged, gc) :
+				"the chip is no gpio-controller";
+		if (fault && !gc)
 			pca95xx_report(chip->dev, "skipping %pOF: %s", np, fault);
-			good = false;
-		}
+		good &= !fault;
 	}
 
 	return good;
-}
-
-static void pca95xx_hog_free(void *desc)
-{
-	gpiochip_free_own_desc(desc);
-}
-
-static int pca95xx_hog_request(struct gpio_chip *gc, unsigned int pin,
-			       const struct pca95xx_hog *hog)
-{
-	unsigned long flags = hog->flags & PCA95XX_OF_ACTIVE_LOW ? GPIO_ACTIVE_LOW : 0;
-	struct gpio_desc *desc;
-
-	if (hog->flags & PCA95XX_OF_SINGLE_ENDED)
-		flags |= hog->flags & PCA95XX_OF_OPEN_DRAIN ? GPIO_OPEN_DRAIN : GPIO_OPEN_SOURCE;
-
-	desc = gpiochip_request_own_desc(gc, pin, hog->name, flags, hog->state);
-	if (IS_ERR(desc))
-		return PTR_ERR(desc);
-
-	return devm_add_action_or_reset(gc->parent, pca95xx_hog_free, desc);
 }
 
 static int pca95xx_hog_xlate(struct gpio_chip *gc, const struct of_phandle_args *spec, u32 *flags)
@@ -152,12 +145,10 @@ static int pca95xx_hog_xlate(struct gpio_chip *gc, const struct of_phandle_args 
 /* Add a gpiochip as devm_gpiochip_add_data() does, but with the good hogs alone. */
 int pca95xx_add_with_hogs(struct pca95xx *chip, struct gpio_chip *gc, void *data)
 {
-	struct pca95xx_hogs hogs = {};
 	struct device_node *np;
-	unsigned int pin;
 	int ret;
 
-	if (pca95xx_read_hogs(chip, &hogs))
+	if (pca95xx_walk_hogs(chip, true, NULL))
 		return devm_gpiochip_add_data(chip->dev, gc, data);
 
 	/* By 7.3, gpiolib passes over a hog that is marked as done. */
@@ -169,15 +160,9 @@ int pca95xx_add_with_hogs(struct pca95xx *chip, struct gpio_chip *gc, void *data
 	gc->of_xlate = pca95xx_hog_xlate;
 	gc->of_gpio_n_cells = MAX_PHANDLE_ARGS;
 	ret = devm_gpiochip_add_data(chip->dev, gc, data);
-	if (ret)
-		return ret;
-
-	for_each_set_bit(pin, &hogs.pins, PCA95XX_MAX_PINS) {
-		ret = pca95xx_hog_request(gc, pin, &hogs.line[pin]);
-		if (ret)
-			pca95xx_report(chip->dev, "skipping hogged line %u: error %d", pin, ret);
-	}
+	if (!ret)
+		pca95xx_walk_hogs(chip, true, gc);
 	gc->of_gpio_n_cells = 2;
 
-	return 0;
+	return ret;
 }

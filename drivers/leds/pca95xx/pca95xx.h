@@ -7,7 +7,6 @@
 
 struct gpio_chip;
 struct led_classdev;
-struct pca95xx_hogs;
 struct pca95xx_irq;
 struct pca95xx_led;
 
@@ -142,7 +141,7 @@ int pca95xx_gpio_register(struct pca95xx *chip, const struct pca95xx_board *boar
 
 /* Only with CONFIG_OF_GPIO. */
 int pca95xx_add_with_hogs(struct pca95xx *chip, struct gpio_chip *gc, void *data);
-bool pca95xx_read_hogs(struct pca95xx *chip, struct pca95xx_hogs *hogs);
+bool pca95xx_walk_hogs(struct pca95xx *chip, bool lines, struct gpio_chip *gc);
 int pca95xx_link_consumer(struct device *dev, unsigned int pin);
 void pca95xx_defer_consumer(struct device *dev, unsigned int pin);
 

@@ -7,72 +7,6 @@
 
 #include "pca95xx.h"
 
-/* What may be true of a node. Of those that spoil a property, the first is reported. */
-enum pca95xx_cause {
-	REPLACED,
-	CHANNEL,
-	LINE,
-	NO_TYPE,
-	NO_CHANNEL,
-	ACTIVE_LOW,
-	NOT_ON,
-	DEFAULT_ON,
-	NO_TRIGGER,
-	NO_TIMER,
-	PATTERN,
-	PANIC,
-	NO_PANIC,
-	ENABLED,
-};
-
-static const char * const pca95xx_causes[] = {
-	[REPLACED] = "its pin is part of a multi-led that begins at another",
-	[CHANNEL] = "it belongs in the multi-led node",
-	[LINE] = "it is a line",
-	[NO_TYPE] = "its type is none",
-	[NO_CHANNEL] = "it is not a color of a multi-led",
-	[ACTIVE_LOW] = "it is active-low too",
-	[NOT_ON] = "default-state is not \"on\"",
-	[DEFAULT_ON] = "the default-on trigger takes the highest level",
-	[NO_TRIGGER] = "there is no default trigger",
-	[NO_TIMER] = "the default trigger is not \"timer\"",
-	[PATTERN] = "led-pattern gives the times",
-	[PANIC] = PCA95XX_NO_PANIC,
-	[NO_PANIC] = PCA95XX_NO_PANIC,
-	[ENABLED] = "the chip cannot do that",
-};
-
-#define NO_LED		(BIT(LINE) | BIT(NO_TYPE))
-#define NO_WHOLE_LED	(BIT(CHANNEL) | NO_LED)
-
-/* A pin without an LED is always kept and retained, so it may say so. */
-static const struct pca95xx_rule {
-	const char *property;
-	unsigned int causes;
-	const char *harmless_value;
-} pca95xx_rules[] = {
-	{ "label", BIT(REPLACED) | BIT(CHANNEL), "" },
-	{ "function", BIT(CHANNEL) | BIT(LINE) },
-	{ "linux,default-trigger", BIT(REPLACED) | NO_WHOLE_LED | BIT(PANIC) },
-	{ "default-state", BIT(CHANNEL) },
-	{ "default-state", NO_LED, "keep" },
-	{ "retain-state-shutdown", BIT(CHANNEL) },
-	{ "retain-state-suspended", BIT(CHANNEL) },
-	{ "active-high", NO_LED | BIT(ACTIVE_LOW) },
-	{ "max-brightness", NO_LED },
-	{ "default-brightness", NO_WHOLE_LED | BIT(NOT_ON) | BIT(DEFAULT_ON) },
-	{ "default-intensity", BIT(NO_CHANNEL) },
-	{ "led-pattern", NO_WHOLE_LED | BIT(NO_TRIGGER) },
-	{ "nxp,default-delay-on-ms", NO_WHOLE_LED | BIT(NO_TIMER) | BIT(PATTERN) },
-	{ "nxp,default-delay-off-ms", NO_WHOLE_LED | BIT(NO_TIMER) | BIT(PATTERN) },
-	{ "nxp,no-dimming", NO_WHOLE_LED },
-	{ "panic-indicator", BIT(NO_PANIC) },
-	{ "led-sources", BIT(ENABLED) },
-	{ "led-max-microamp", BIT(ENABLED) },
-	{ "flash-max-microamp", BIT(ENABLED) },
-	{ "flash-max-timeout-us", BIT(ENABLED) },
-};
-
 /* Log one line, given without its newline. If memory allows, it outlasts the log in debugfs. */
 void pca95xx_report(struct device *dev, const char *fmt, ...)
 {
@@ -96,43 +30,75 @@ static bool pca95xx_says(struct fwnode_handle *fwnode, const char *property, con
 {
 	const char *text;
 
-	return value && !fwnode_property_read_string(fwnode, property, &text) &&
-	       !strcmp(text, value);
+	return !fwnode_property_read_string(fwnode, property, &text) && !strcmp(text, value);
 }
 
-static void pca95xx_apply_rules(struct device *dev, struct fwnode_handle *fwnode,
-				unsigned int causes)
+/* With no @cause, the property has its effect. */
+static void pca95xx_ignore(struct device *dev, struct fwnode_handle *fwnode, const char *property,
+			   const char *cause)
 {
-	for (unsigned int i = 0; i < ARRAY_SIZE(pca95xx_rules); i++) {
-		const struct pca95xx_rule *rule = &pca95xx_rules[i];
+	if (cause && fwnode_property_present(fwnode, property))
+		pca95xx_report(dev, "ignoring %s of %pfw: %s", property, fwnode, cause);
+}
 
-		if (causes & rule->causes && fwnode_property_present(fwnode, rule->property) &&
-		    !pca95xx_says(fwnode, rule->property, rule->harmless_value))
-			pca95xx_report(dev, "ignoring %s of %pfw: %s", rule->property, fwnode,
-				       pca95xx_causes[__ffs(causes & rule->causes)]);
-	}
+static const char *pca95xx_why_no_level(struct fwnode_handle *fwnode, const char *trigger)
+{
+	if (!pca95xx_says(fwnode, "default-state", "on"))
+		return "default-state is not \"on\"";
+
+	return strcmp(trigger, "default-on") ? NULL :
+	       "the default-on trigger takes the highest level";
+}
+
+static const char *pca95xx_why_no_delay(struct fwnode_handle *fwnode, const char *trigger)
+{
+	if (strcmp(trigger, "timer"))
+		return "the default trigger is not \"timer\"";
+
+	return fwnode_property_present(fwnode, "led-pattern") ?
+	       "led-pattern gives the times" : NULL;
 }
 
 /* @fwnode is @node's own, or that of one of its channels. */
 static void pca95xx_examine(struct device *dev, const struct pca95xx_node *node,
 			    struct fwnode_handle *fwnode)
 {
-	bool channel = fwnode != node->fwnode;
+	const char *channel = fwnode != node->fwnode ? "it belongs in the multi-led node" : NULL;
+	const char *line = node->type == PCA95XX_NODE_GPIO ? "it is a line" : NULL;
+	const char *no_led = node->type == PCA95XX_NODE_NONE ? "its type is none" : line;
 	const char *start = channel ? "default-intensity" : "default-brightness";
+	const char *not_own = channel ?: no_led;
 	const char *trigger = node->trigger ?: "";
+	const char *unable = "the chip cannot do that";
+	const struct { const char *property, *cause; } rules[] = {
+		{ "label", pca95xx_says(fwnode, "label", "") ? NULL : channel },
+		{ "function", channel ?: line },
+		{ "linux,default-trigger",
+		  not_own ?: strcmp(trigger, "panic") ? NULL : PCA95XX_NO_PANIC },
+		/* A pin without an LED is always kept and retained, so it may say so. */
+		{ "default-state",
+		  pca95xx_says(fwnode, "default-state", "keep") ? channel : not_own },
+		{ "retain-state-shutdown", channel },
+		{ "retain-state-suspended", channel },
+		{ "active-high", no_led ?: fwnode_property_present(fwnode, "active-low") ?
+					   "it is active-low too" : NULL },
+		{ "max-brightness", no_led },
+		{ "default-brightness", not_own ?: pca95xx_why_no_level(fwnode, trigger) },
+		{ "default-intensity", channel ? NULL : "it is not a color of a multi-led" },
+		{ "led-pattern", not_own ?: *trigger ? NULL : "there is no default trigger" },
+		{ "nxp,default-delay-on-ms", not_own ?: pca95xx_why_no_delay(fwnode, trigger) },
+		{ "nxp,default-delay-off-ms", not_own ?: pca95xx_why_no_delay(fwnode, trigger) },
+		{ "nxp,no-dimming", not_own },
+		{ "panic-indicator", PCA95XX_NO_PANIC },
+		{ "led-sources", unable },
+		{ "led-max-microamp", unable },
+		{ "flash-max-microamp", unable },
+		{ "flash-max-timeout-us", unable },
+	};
 	u32 level;
 
-	pca95xx_apply_rules(dev, fwnode, BIT(ENABLED) | BIT(NO_PANIC) |
-			    BIT(channel ? CHANNEL : NO_CHANNEL) |
-			    (node->type == PCA95XX_NODE_GPIO) << LINE |
-			    (node->type == PCA95XX_NODE_NONE) << NO_TYPE |
-			    fwnode_property_present(fwnode, "active-low") << ACTIVE_LOW |
-			    !pca95xx_says(fwnode, "default-state", "on") << NOT_ON |
-			    !strcmp(trigger, "default-on") << DEFAULT_ON |
-			    !strcmp(trigger, "panic") << PANIC |
-			    !*trigger << NO_TRIGGER |
-			    !!strcmp(trigger, "timer") << NO_TIMER |
-			    fwnode_property_present(fwnode, "led-pattern") << PATTERN);
+	for (unsigned int i = 0; i < ARRAY_SIZE(rules); i++)
+		pca95xx_ignore(dev, fwnode, rules[i].property, rules[i].cause);
 
 	/* 255 stands for the highest level. */
 	if ((channel || node->level) && !fwnode_property_read_u32(fwnode, start, &level) &&
@@ -142,6 +108,7 @@ static void pca95xx_examine(struct device *dev, const struct pca95xx_node *node,
 
 void pca95xx_report_unused(const struct pca95xx_board *board, struct device *dev)
 {
+	const char *replaced = "its pin is part of a multi-led that begins at another";
 	unsigned long later_channels = 0;
 	struct fwnode_handle *child;
 	struct device_node *np;
@@ -159,8 +126,14 @@ void pca95xx_report_unused(const struct pca95xx_board *board, struct device *dev
 	}
 
 	/* An overlay disables the LEDs that a multi-led replaces, and copies only the first. */
-	for_each_child_of_node(dev_of_node(dev), np)
-		if (!of_device_is_available(np) && !of_property_read_u32(np, "reg", &pin) &&
-		    pin < PCA95XX_MAX_PINS && later_channels & BIT(pin))
-			pca95xx_apply_rules(dev, of_fwnode_handle(np), BIT(REPLACED));
+	for_each_child_of_node(dev_of_node(dev), np) {
+		if (of_device_is_available(np) || of_property_read_u32(np, "reg", &pin) ||
+		    pin >= PCA95XX_MAX_PINS || !(later_channels & BIT(pin)))
+			continue;
+
+		child = of_fwnode_handle(np);
+		if (!pca95xx_says(child, "label", ""))
+			pca95xx_ignore(dev, child, "label", replaced);
+		pca95xx_ignore(dev, child, "linux,default-trigger", replaced);
+	}
 }

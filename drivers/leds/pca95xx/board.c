@@ -61,7 +61,7 @@ static void pca95xx_read_led_pins(struct pca95xx_board *board, struct device *de
 }
 
 /* Returns false for a state that does not exist. */
-static bool pca95xx_read_state(const struct pca9532_platform_data *pdata,
+static bool pca95xx_read_state(struct pca95xx *chip, const struct pca9532_platform_data *pdata,
 			       enum pca9532_state state, struct pca95xx_node *node)
 {
 	unsigned int gen = state - PCA9532_PWM0;
@@ -76,12 +76,14 @@ static bool pca95xx_read_state(const struct pca9532_platform_data *pdata,
 	case PCA9532_PWM1:
 		node->level = pca95xx_duty_to_level(pdata->pwm[gen]);
 		if (pdata->psc[gen] && node->level) {
+			u32 wave = PCA95XX_WAVE(pdata->psc[gen], pdata->pwm[gen]);
+
 			node->level = PCA95XX_FULL;
-			node->blink = PCA95XX_WAVE(pdata->psc[gen], pdata->pwm[gen]);
+			node->blink = pca95xx_wave_timing(chip->base_ns, wave);
 		}
 		return true;
 	case PCA9532_KEEP:
-		node->keep = true;
+		chip->kept |= node->pins;
 		return true;
 	}
 
@@ -116,7 +118,7 @@ static void pca95xx_read_pdata(struct pca95xx_board *board, struct device *dev,
 			fault = "the N2100 beeper is not supported";
 		else if (led->type > PCA9532_TYPE_GPIO)
 			fault = "its type is unknown";
-		else if (!pca95xx_read_state(pdata, led->state, &node))
+		else if (!pca95xx_read_state(board->chip, pdata, led->state, &node))
 			fault = "its state is unknown";
 
 		if (fault) {
@@ -129,11 +131,12 @@ static void pca95xx_read_pdata(struct pca95xx_board *board, struct device *dev,
 	}
 }
 
-/* Fill in a zeroed @board. A bad entry is reported and left out, so only memory can be short. */
-int pca95xx_read_board(struct pca95xx_board *board, struct i2c_client *client,
-		       const struct pca95xx_part *part)
+/* Fill in a new @board. A bad entry is reported and left out, so only memory can be short. */
+int pca95xx_read_board(struct pca95xx_board *board)
 {
-	struct device *dev = &client->dev;
+	const struct pca95xx_part *part = board->chip->part;
+	struct device *dev = board->chip->dev;
+	struct i2c_client *client = to_i2c_client(dev);
 
 	if (dev_get_platdata(dev) && !part->dimmer)
 		pca95xx_report(dev, "ignoring the platform data: only dimmers take any");
@@ -142,7 +145,7 @@ int pca95xx_read_board(struct pca95xx_board *board, struct i2c_client *client,
 		pca95xx_read_pdata(board, dev, part);
 	else if (!dev_fwnode(dev))
 		pca95xx_read_led_pins(board, dev, part);
-	else if (pca95xx_read_fwnode(board, dev, part))
+	else if (pca95xx_read_fwnode(board))
 		return -ENOMEM;
 
 	pca95xx_report_unused(board, dev);

@@ -30,21 +30,6 @@
 #define PCA95XX_PROBE probe
 #endif
 
-/* 6.5: i2c_get_match_data(). Stable kernels have backports, so take another name. */
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 5, 0)
-static inline const void *pca95xx_get_match_data(const struct i2c_client *client)
-{
-	const void *data = device_get_match_data(&client->dev);
-	const struct i2c_device_id *id;
-
-	id = i2c_match_id(to_i2c_driver(client->dev.driver)->id_table, client);
-
-	return data || !id ? data : (const void *)id->driver_data;
-}
-
-#define i2c_get_match_data pca95xx_get_match_data
-#endif
-
 /* 6.5: scoped locks. Later releases of 6.1 have them too. These are the kinds that we use. */
 #if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 5, 0)
 #include <linux/cleanup.h>
@@ -204,12 +189,8 @@ static inline void pca95xx_free_line_irq(unsigned int irq)
 #endif
 }
 
-/* 6.13: a symbol namespace is a string. */
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)
-#define PCA95XX_IMPORT_FOR_KUNIT	MODULE_IMPORT_NS(EXPORTED_FOR_KUNIT_TESTING)
-#else
-#define PCA95XX_IMPORT_FOR_KUNIT	MODULE_IMPORT_NS("EXPORTED_FOR_KUNIT_TESTING")
-#endif
+/* 6.13: MODULE_IMPORT_NS() takes a string. What it expands to has not changed. */
+#define PCA95XX_IMPORT_FOR_KUNIT	MODULE_INFO(import_ns, "EXPORTED_FOR_KUNIT_TESTING")
 
 /* 6.13: hrtimer_setup(). */
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)

@@ -22,7 +22,7 @@ static const char * const pca95xx_legacy_names[] = { "leds-pca955x", "leds-pca95
 
 static struct dentry *pca95xx_debugfs_dir;
 
-static int pca95xx_register(struct pca95xx *chip, struct i2c_client *client)
+static int pca95xx_register(struct pca95xx *chip)
 {
 	struct pca95xx_board *board = devm_kzalloc(chip->dev, sizeof(*board), GFP_KERNEL);
 	int ret;
@@ -30,7 +30,8 @@ static int pca95xx_register(struct pca95xx *chip, struct i2c_client *client)
 	if (!board)
 		return -ENOMEM;
 
-	ret = pca95xx_read_board(board, client, chip->part) ?: pca95xx_leds_register(chip, board);
+	board->chip = chip;
+	ret = pca95xx_read_board(board) ?: pca95xx_leds_register(chip, board);
 	if (!ret && IS_ENABLED(CONFIG_GPIOLIB))
 		ret = pca95xx_gpio_register(chip, board);
 	devm_kfree(chip->dev, board);
@@ -38,13 +39,44 @@ static int pca95xx_register(struct pca95xx *chip, struct i2c_client *client)
 	return ret;
 }
 
+static const struct i2c_device_id pca95xx_i2c_ids[] = {
+	{ .name = "pca9530", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9530] },
+	{ .name = "pca9531", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9531] },
+	{ .name = "pca9532", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9532] },
+	{ .name = "pca9533", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9533] },
+	{ .name = "pca9550", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9550] },
+	{ .name = "pca9551", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9551] },
+	{ .name = "pca9552", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9552] },
+	{ .name = "pca9553", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9553] },
+	{ .name = "ibm-pca9552", .driver_data = (kernel_ulong_t)&pca95xx_parts[IBM_PCA9552] },
+	{ }
+};
+MODULE_DEVICE_TABLE(i2c, pca95xx_i2c_ids);
+
+static const struct of_device_id pca95xx_of_ids[] = {
+	{ .compatible = "nxp,pca9530", .data = &pca95xx_parts[PCA9530] },
+	{ .compatible = "nxp,pca9531", .data = &pca95xx_parts[PCA9531] },
+	{ .compatible = "nxp,pca9532", .data = &pca95xx_parts[PCA9532] },
+	{ .compatible = "nxp,pca9533", .data = &pca95xx_parts[PCA9533] },
+	{ .compatible = "nxp,pca9550", .data = &pca95xx_parts[PCA9550] },
+	{ .compatible = "nxp,pca9551", .data = &pca95xx_parts[PCA9551] },
+	{ .compatible = "nxp,pca9552", .data = &pca95xx_parts[PCA9552] },
+	{ .compatible = "nxp,pca9553", .data = &pca95xx_parts[PCA9553] },
+	{ .compatible = "ibm,pca9552", .data = &pca95xx_parts[IBM_PCA9552] },
+	{ }
+};
+MODULE_DEVICE_TABLE(of, pca95xx_of_ids);
+
 static int pca95xx_probe(struct i2c_client *client)
 {
-	const struct pca95xx_part *part = i2c_get_match_data(client);
+	const struct i2c_device_id *id = i2c_match_id(pca95xx_i2c_ids, client);
+	const struct pca95xx_part *part = device_get_match_data(&client->dev);
 	struct device *dev = &client->dev;
 	struct pca95xx *chip;
 	int ret;
 
+	if (!part && id)
+		part = (const struct pca95xx_part *)id->driver_data;
 	if (!part || (legacy_names && dev->driver->name != pca95xx_legacy_names[part->dimmer]))
 		return -ENODEV;
 
@@ -63,7 +95,7 @@ static int pca95xx_probe(struct i2c_client *client)
 	i2c_set_clientdata(client, chip);
 	chip->base_ns = pca95xx_read_base_ns(dev, part);
 
-	ret = pca95xx_power_up(dev);
+	ret = pca95xx_power_up(chip);
 	if (ret)
 		return ret;
 
@@ -77,7 +109,7 @@ static int pca95xx_probe(struct i2c_client *client)
 		return PTR_ERR(chip->engine);
 
 	ret = devm_add_action_or_reset(dev, pca95xx_keep_power, chip) ?:
-	      pca95xx_register(chip, client) ?: pca95xx_sysfs_register(chip);
+	      pca95xx_register(chip) ?: devm_device_add_group(dev, &pca95xx_chip_group);
 	if (ret)
 		return ret;
 
@@ -126,34 +158,6 @@ static int pca95xx_resume(struct device *dev)
 }
 
 static DEFINE_SIMPLE_DEV_PM_OPS(pca95xx_pm_ops, pca95xx_suspend, pca95xx_resume);
-
-static const struct i2c_device_id pca95xx_i2c_ids[] = {
-	{ .name = "pca9530", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9530] },
-	{ .name = "pca9531", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9531] },
-	{ .name = "pca9532", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9532] },
-	{ .name = "pca9533", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9533] },
-	{ .name = "pca9550", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9550] },
-	{ .name = "pca9551", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9551] },
-	{ .name = "pca9552", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9552] },
-	{ .name = "pca9553", .driver_data = (kernel_ulong_t)&pca95xx_parts[PCA9553] },
-	{ .name = "ibm-pca9552", .driver_data = (kernel_ulong_t)&pca95xx_parts[IBM_PCA9552] },
-	{ }
-};
-MODULE_DEVICE_TABLE(i2c, pca95xx_i2c_ids);
-
-static const struct of_device_id pca95xx_of_ids[] = {
-	{ .compatible = "nxp,pca9530", .data = &pca95xx_parts[PCA9530] },
-	{ .compatible = "nxp,pca9531", .data = &pca95xx_parts[PCA9531] },
-	{ .compatible = "nxp,pca9532", .data = &pca95xx_parts[PCA9532] },
-	{ .compatible = "nxp,pca9533", .data = &pca95xx_parts[PCA9533] },
-	{ .compatible = "nxp,pca9550", .data = &pca95xx_parts[PCA9550] },
-	{ .compatible = "nxp,pca9551", .data = &pca95xx_parts[PCA9551] },
-	{ .compatible = "nxp,pca9552", .data = &pca95xx_parts[PCA9552] },
-	{ .compatible = "nxp,pca9553", .data = &pca95xx_parts[PCA9553] },
-	{ .compatible = "ibm,pca9552", .data = &pca95xx_parts[IBM_PCA9552] },
-	{ }
-};
-MODULE_DEVICE_TABLE(of, pca95xx_of_ids);
 
 #define PCA95XX_DRIVER_NAME	"leds-pca95xx"
 

@@ -14,26 +14,8 @@
 #define PCA95XX_TYPE_BEEPER		2
 #define PCA95XX_TYPE_DIMMER_GPIO	3
 
-/**
- * struct pca95xx_parser - the state of a walk over the children
- * @dev: the chip
- * @part: its kind
- * @board: the result
- * @used: the pins of the good nodes so far
- * @position: the number of children before this one, hogs aside
- * @any_reg: at least one child has a reg
- */
-struct pca95xx_parser {
-	struct device *dev;
-	const struct pca95xx_part *part;
-	struct pca95xx_board *board;
-	unsigned long used;
-	unsigned int position;
-	bool any_reg;
-};
-
-#define pca95xx_reject(parser, fwnode, fmt, ...) \
-	(pca95xx_report((parser)->dev, "skipping %pfw: " fmt, fwnode, ##__VA_ARGS__), -EINVAL)
+#define pca95xx_reject(board, fwnode, fmt, ...) \
+	(pca95xx_report((board)->chip->dev, "skipping %pfw: " fmt, fwnode, ##__VA_ARGS__), -EINVAL)
 
 /* A device tree would give the first cell of a longer property without complaint. */
 static int pca95xx_read_cell(struct fwnode_handle *fwnode, const char *name, u32 *value)
@@ -45,54 +27,54 @@ static int pca95xx_read_cell(struct fwnode_handle *fwnode, const char *name, u32
 }
 
 /* This and the next leave @value alone if the property is absent. */
-static int pca95xx_parse_u32(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+static int pca95xx_parse_u32(struct pca95xx_board *board, struct fwnode_handle *fwnode,
 			     const char *name, u32 *value)
 {
 	if (fwnode_property_present(fwnode, name) && pca95xx_read_cell(fwnode, name, value))
-		return pca95xx_reject(parser, fwnode, "%s is not one 32-bit cell", name);
+		return pca95xx_reject(board, fwnode, "%s is not one 32-bit cell", name);
 
 	return 0;
 }
 
-static int pca95xx_parse_string(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+static int pca95xx_parse_string(struct pca95xx_board *board, struct fwnode_handle *fwnode,
 				const char *name, const char **value)
 {
 	if (fwnode_property_present(fwnode, name) &&
 	    fwnode_property_read_string(fwnode, name, value))
-		return pca95xx_reject(parser, fwnode, "%s is not a string", name);
+		return pca95xx_reject(board, fwnode, "%s is not a string", name);
 
 	return 0;
 }
 
-/* Add a node's pin to @pins and return its number. */
-static int pca95xx_parse_pin(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
-			     bool by_position, unsigned long *pins)
+/* Add a node's pin to @pins and return its number. @position is -1 except in the older form. */
+static int pca95xx_parse_pin(struct pca95xx_board *board, struct fwnode_handle *fwnode,
+			     int position, unsigned long *pins)
 {
-	u32 pin = parser->position;
+	u32 pin = position;
 
-	if (!by_position && !fwnode_property_present(fwnode, "reg"))
-		return pca95xx_reject(parser, fwnode, "reg is missing");
-	if (pca95xx_parse_u32(parser, fwnode, "reg", &pin))
+	if (position < 0 && !fwnode_property_present(fwnode, "reg"))
+		return pca95xx_reject(board, fwnode, "reg is missing");
+	if (pca95xx_parse_u32(board, fwnode, "reg", &pin))
 		return -EINVAL;
-	if (pin >= parser->part->pins)
-		return pca95xx_reject(parser, fwnode, "%s %u is beyond the last pin, %u",
-				      by_position ? "position" : "reg", pin,
-				      parser->part->pins - 1);
-	if ((parser->used | *pins) & BIT(pin))
-		return pca95xx_reject(parser, fwnode, "pin %u is already taken", pin);
+	if (pin >= board->chip->part->pins)
+		return pca95xx_reject(board, fwnode, "%s %u is beyond the last pin, %u",
+				      position < 0 ? "reg" : "position", pin,
+				      board->chip->part->pins - 1);
+	if ((board->used | *pins) & BIT(pin))
+		return pca95xx_reject(board, fwnode, "pin %u is already taken", pin);
 
 	*pins |= BIT(pin);
 
 	return pin;
 }
 
-static int pca95xx_parse_color(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+static int pca95xx_parse_color(struct pca95xx_board *board, struct fwnode_handle *fwnode,
 			       u32 *color)
 {
-	if (pca95xx_parse_u32(parser, fwnode, "color", color))
+	if (pca95xx_parse_u32(board, fwnode, "color", color))
 		return -EINVAL;
 	if (*color >= LED_COLOR_ID_MAX)
-		return pca95xx_reject(parser, fwnode, "color %u is unknown", *color);
+		return pca95xx_reject(board, fwnode, "color %u is unknown", *color);
 
 	return 0;
 }
@@ -108,82 +90,81 @@ static void pca95xx_parse_polarity(struct fwnode_handle *fwnode, unsigned long p
 }
 
 /* The lowest limit of an LED and its channels holds for them all. */
-static int pca95xx_parse_limit(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+static int pca95xx_parse_limit(struct pca95xx_board *board, struct fwnode_handle *fwnode,
 			       struct pca95xx_node *node)
 {
 	u32 limit = PCA95XX_FULL;
 
-	if (pca95xx_parse_u32(parser, fwnode, "max-brightness", &limit))
+	if (pca95xx_parse_u32(board, fwnode, "max-brightness", &limit))
 		return -EINVAL;
 	if (!limit)
-		return pca95xx_reject(parser, fwnode, "max-brightness is 0");
+		return pca95xx_reject(board, fwnode, "max-brightness is 0");
 
 	node->max_level = min_t(u32, node->max_level, limit);
 
 	return 0;
 }
 
-static int pca95xx_parse_channel(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+static int pca95xx_parse_channel(struct pca95xx_board *board, struct fwnode_handle *fwnode,
 				 struct pca95xx_node *node)
 {
-	int pin = pca95xx_parse_pin(parser, fwnode, false, &node->pins);
+	int pin = pca95xx_parse_pin(board, fwnode, -1, &node->pins);
 
 	if (pin < 0)
 		return pin;
 	if (!fwnode_property_present(fwnode, "color"))
-		return pca95xx_reject(parser, fwnode, "color is missing");
+		return pca95xx_reject(board, fwnode, "color is missing");
 
-	parser->board->intensity[pin] = 0;
+	board->intensity[pin] = 0;
 	pca95xx_parse_polarity(fwnode, BIT(pin), &node->inverted);
 
-	return pca95xx_parse_color(parser, fwnode, &parser->board->color[pin]) ?:
-	       pca95xx_parse_limit(parser, fwnode, node) ?:
-	       pca95xx_parse_u32(parser, fwnode, "default-intensity",
-				 &parser->board->intensity[pin]);
+	return pca95xx_parse_color(board, fwnode, &board->color[pin]) ?:
+	       pca95xx_parse_limit(board, fwnode, node) ?:
+	       pca95xx_parse_u32(board, fwnode, "default-intensity", &board->intensity[pin]);
 }
 
-static int pca95xx_parse_channels(struct pca95xx_parser *parser, struct pca95xx_node *node)
+static int pca95xx_parse_channels(struct pca95xx_board *board, struct pca95xx_node *node)
 {
 	struct fwnode_handle *child;
 	unsigned long own = 0;
 	int reg;
 
 	if (!IS_REACHABLE(CONFIG_LEDS_CLASS_MULTICOLOR))
-		return pca95xx_reject(parser, node->fwnode,
+		return pca95xx_reject(board, node->fwnode,
 				      "the kernel lacks CONFIG_LEDS_CLASS_MULTICOLOR");
 
-	reg = pca95xx_parse_pin(parser, node->fwnode, false, &own);
+	reg = pca95xx_parse_pin(board, node->fwnode, -1, &own);
 	if (reg < 0)
 		return reg;
 
 	fwnode_for_each_available_child_node(node->fwnode, child) {
-		if (pca95xx_parse_channel(parser, child, node)) {
+		if (pca95xx_parse_channel(board, child, node)) {
 			fwnode_handle_put(child);
 			return -EINVAL;
 		}
 	}
 
 	if (!node->pins)
-		return pca95xx_reject(parser, node->fwnode, "it has no channels");
+		return pca95xx_reject(board, node->fwnode, "it has no channels");
 	if (reg != __ffs(node->pins))
-		return pca95xx_reject(parser, node->fwnode, "reg %d is not its lowest pin", reg);
+		return pca95xx_reject(board, node->fwnode, "reg %d is not its lowest pin", reg);
 
 	return 0;
 }
 
-static int pca95xx_parse_type(struct pca95xx_parser *parser, struct pca95xx_node *node,
+static int pca95xx_parse_type(struct pca95xx_board *board, struct pca95xx_node *node,
 			      bool by_position)
 {
 	u32 type = by_position ? PCA95XX_NODE_NONE : PCA95XX_NODE_LED;
 
-	if (pca95xx_parse_u32(parser, node->fwnode, "type", &type))
+	if (pca95xx_parse_u32(board, node->fwnode, "type", &type))
 		return -EINVAL;
 	if (by_position && type == PCA95XX_TYPE_BEEPER)
-		return pca95xx_reject(parser, node->fwnode, "the N2100 beeper is not supported");
-	if (parser->part->dimmer && type == PCA95XX_TYPE_DIMMER_GPIO)
+		return pca95xx_reject(board, node->fwnode, "the N2100 beeper is not supported");
+	if (board->chip->part->dimmer && type == PCA95XX_TYPE_DIMMER_GPIO)
 		type = PCA95XX_NODE_GPIO;
 	if (type > PCA95XX_NODE_GPIO)
-		return pca95xx_reject(parser, node->fwnode, "type %u is unknown", type);
+		return pca95xx_reject(board, node->fwnode, "type %u is unknown", type);
 
 	node->type = type;
 
@@ -191,67 +172,71 @@ static int pca95xx_parse_type(struct pca95xx_parser *parser, struct pca95xx_node
 }
 
 /* A mistake in how an LED starts need not cost the LED. */
-static u32 pca95xx_parse_start(struct pca95xx_parser *parser, struct fwnode_handle *fwnode,
+static u32 pca95xx_parse_start(struct pca95xx_board *board, struct fwnode_handle *fwnode,
 			       const char *name, u32 value)
 {
 	if (fwnode_property_present(fwnode, name) && pca95xx_read_cell(fwnode, name, &value))
-		pca95xx_report(parser->dev, "ignoring %s of %pfw: it is not one 32-bit cell", name,
-			       fwnode);
+		pca95xx_report(board->chip->dev, "ignoring %s of %pfw: it is not one 32-bit cell",
+			       name, fwnode);
 
 	return value;
 }
 
-static int pca95xx_parse_led(struct pca95xx_parser *parser, struct pca95xx_node *node)
+/* This comes last, so only a good node adds its pins to the chip's sets. */
+static int pca95xx_parse_led(struct pca95xx_board *board, struct pca95xx_node *node)
 {
 	struct fwnode_handle *fwnode = node->fwnode;
 	const char *state = "off";
 
-	if (pca95xx_parse_string(parser, fwnode, "default-state", &state) ||
-	    pca95xx_parse_string(parser, fwnode, "linux,default-trigger", &node->trigger) ||
-	    pca95xx_parse_limit(parser, fwnode, node) ||
-	    pca95xx_parse_color(parser, fwnode, &node->color))
+	if (pca95xx_parse_string(board, fwnode, "default-state", &state) ||
+	    pca95xx_parse_string(board, fwnode, "linux,default-trigger", &node->trigger) ||
+	    pca95xx_parse_limit(board, fwnode, node) ||
+	    pca95xx_parse_color(board, fwnode, &node->color))
 		return -EINVAL;
 
 	if (!strcmp(state, "on"))
 		node->level = min_t(u32, node->max_level,
-				    pca95xx_parse_start(parser, fwnode, "default-brightness",
+				    pca95xx_parse_start(board, fwnode, "default-brightness",
 							PCA95XX_FULL));
 	else if (!strcmp(state, "keep"))
-		node->keep = true;
+		board->chip->kept |= node->pins;
 	else if (strcmp(state, "off"))
-		return pca95xx_reject(parser, fwnode, "default-state \"%*pE\" is unknown",
+		return pca95xx_reject(board, fwnode, "default-state \"%*pE\" is unknown",
 				      (int)strlen(state), state);
 
 	if (node->trigger && !strcmp(node->trigger, "timer")) {
-		node->delay_on = pca95xx_parse_start(parser, fwnode, "nxp,default-delay-on-ms",
+		node->delay_on = pca95xx_parse_start(board, fwnode, "nxp,default-delay-on-ms",
 						     PCA95XX_DEFAULT_DELAY_MS);
-		node->delay_off = pca95xx_parse_start(parser, fwnode, "nxp,default-delay-off-ms",
+		node->delay_off = pca95xx_parse_start(board, fwnode, "nxp,default-delay-off-ms",
 						      PCA95XX_DEFAULT_DELAY_MS);
 	}
 
 	node->inverted &= node->pins;
-	node->no_dimming = fwnode_property_present(fwnode, "nxp,no-dimming");
-	node->retain_shutdown = fwnode_property_present(fwnode, "retain-state-shutdown");
-	node->retain_suspended = fwnode_property_present(fwnode, "retain-state-suspended");
+	if (fwnode_property_present(fwnode, "nxp,no-dimming"))
+		board->chip->panel.exempt |= node->pins;
+	if (fwnode_property_present(fwnode, "retain-state-shutdown"))
+		board->chip->retain_shutdown |= node->pins;
+	if (fwnode_property_present(fwnode, "retain-state-suspended"))
+		board->chip->retain_suspended |= node->pins;
 
 	return 0;
 }
 
-static int pca95xx_parse_name(struct pca95xx_parser *parser, struct pca95xx_node *node,
+static int pca95xx_parse_name(struct pca95xx_board *board, struct pca95xx_node *node,
 			      bool by_position)
 {
 	bool led = node->type == PCA95XX_NODE_LED;
-	bool exact = !led || device_property_present(parser->dev, "nxp,exact-labels");
+	bool exact = !led || device_property_present(board->chip->dev, "nxp,exact-labels");
 	size_t room = led ? LED_MAX_NAME_SIZE - 1 : GPIO_MAX_NAME_SIZE - 1;
 	const char *label = NULL;
 
-	if (!exact && !parser->part->dimmer)
+	if (!exact && !board->chip->part->dimmer)
 		room -= strlen(PCA95XX_BLINKER_PREFIX ":");
 
-	if (pca95xx_parse_string(parser, node->fwnode, "label", &label))
+	if (pca95xx_parse_string(board, node->fwnode, "label", &label))
 		return -EINVAL;
 	if (label && strlen(label) > room)
-		return pca95xx_reject(parser, node->fwnode, "label is longer than %zu bytes", room);
+		return pca95xx_reject(board, node->fwnode, "label is longer than %zu bytes", room);
 
 	if (label && (exact || !*label))
 		node->name = label;
@@ -260,7 +245,7 @@ static int pca95xx_parse_name(struct pca95xx_parser *parser, struct pca95xx_node
 	if (!label && led && by_position) {
 		const char *name = fwnode_get_name(node->fwnode);
 
-		node->name = devm_kasprintf(parser->dev, GFP_KERNEL, "%.*s",
+		node->name = devm_kasprintf(board->chip->dev, GFP_KERNEL, "%.*s",
 					    (int)strcspn(name, "@"), name);
 		if (!node->name)
 			return -ENOMEM;
@@ -269,7 +254,8 @@ static int pca95xx_parse_name(struct pca95xx_parser *parser, struct pca95xx_node
 	return 0;
 }
 
-static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node *node)
+static int pca95xx_parse_node(struct pca95xx_board *board, struct pca95xx_node *node, int position,
+			      bool any_reg)
 {
 	struct fwnode_handle *fwnode = node->fwnode;
 	bool by_position;
@@ -279,25 +265,24 @@ static int pca95xx_parse_node(struct pca95xx_parser *parser, struct pca95xx_node
 	 * The dimmers' older form has no reg, and a node means nothing without a
 	 * type. Among siblings with a reg, a node with neither is a mistake.
 	 */
-	by_position = parser->part->dimmer && !fwnode_property_present(fwnode, "reg") &&
-		      (!parser->any_reg || fwnode_property_present(fwnode, "type"));
+	by_position = board->chip->part->dimmer && !fwnode_property_present(fwnode, "reg") &&
+		      (!any_reg || fwnode_property_present(fwnode, "type"));
 	node->multicolor = str_has_prefix(fwnode_get_name(fwnode) ?: "", "multi-led");
 
 	pca95xx_parse_polarity(fwnode, ~0UL, &node->inverted);
 
 	if (node->multicolor)
-		ret = pca95xx_parse_channels(parser, node);
+		ret = pca95xx_parse_channels(board, node);
 	else
-		ret = pca95xx_parse_pin(parser, fwnode, by_position, &node->pins);
-	if (ret < 0 || pca95xx_parse_type(parser, node, by_position))
+		ret = pca95xx_parse_pin(board, fwnode, by_position ? position : -1, &node->pins);
+	if (ret < 0 || pca95xx_parse_type(board, node, by_position))
 		return -EINVAL;
 
 	if (node->type == PCA95XX_NODE_NONE)
 		return 0;
-	if (node->type == PCA95XX_NODE_LED && pca95xx_parse_led(parser, node))
-		return -EINVAL;
 
-	return pca95xx_parse_name(parser, node, by_position);
+	return pca95xx_parse_name(board, node, by_position) ?:
+	       (node->type == PCA95XX_NODE_LED ? pca95xx_parse_led(board, node) : 0);
 }
 
 static void pca95xx_put_nodes(struct device *dev, void *data)
@@ -309,11 +294,12 @@ static void pca95xx_put_nodes(struct device *dev, void *data)
 }
 
 /* Read the children. A bad one is reported and left out, so only memory can be short. */
-int pca95xx_read_fwnode(struct pca95xx_board *board, struct device *dev,
-			const struct pca95xx_part *part)
+int pca95xx_read_fwnode(struct pca95xx_board *board)
 {
-	struct pca95xx_parser parser = { .dev = dev, .part = part, .board = board };
+	struct device *dev = board->chip->dev;
 	struct fwnode_handle *child, **nodes;
+	bool any_reg = false;
+	int position = 0;
 
 	/* The LED core and gpiolib use the nodes and their strings, and hold no reference. */
 	nodes = devres_alloc(pca95xx_put_nodes, PCA95XX_MAX_PINS * sizeof(*nodes), GFP_KERNEL);
@@ -322,10 +308,10 @@ int pca95xx_read_fwnode(struct pca95xx_board *board, struct device *dev,
 	devres_add(dev, nodes);
 
 	board->lines = device_property_present(dev, "gpio-controller");
-	board->in_step = device_property_present(dev, "nxp,blink-in-step");
+	board->chip->panel.in_step = device_property_present(dev, "nxp,blink-in-step");
 
 	device_for_each_child_node(dev, child)
-		parser.any_reg |= fwnode_property_present(child, "reg");
+		any_reg |= fwnode_property_present(child, "reg");
 
 	device_for_each_child_node(dev, child) {
 		struct pca95xx_node node = { .fwnode = child, .max_level = PCA95XX_FULL };
@@ -334,19 +320,18 @@ int pca95xx_read_fwnode(struct pca95xx_board *board, struct device *dev,
 		if (fwnode_property_present(child, "gpio-hog"))
 			continue;
 
-		ret = pca95xx_parse_node(&parser, &node);
+		ret = pca95xx_parse_node(board, &node, position++, any_reg);
 		if (ret == -ENOMEM) {
 			fwnode_handle_put(child);
 			return ret;
 		}
 
 		if (!ret) {
-			parser.used |= node.pins;
+			board->used |= node.pins;
 			board->lines |= node.type == PCA95XX_NODE_GPIO;
 			board->node[__ffs(node.pins)] = node;
 			nodes[__ffs(node.pins)] = fwnode_handle_get(child);
 		}
-		parser.position++;
 	}
 
 	return 0;

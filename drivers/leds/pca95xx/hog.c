@@ -70,10 +70,8 @@ static const char *pca95xx_hog(struct pca95xx *chip, struct device_node *np, uns
 		return "the chip lacks #gpio-cells = <2>";
 
 	count = of_property_read_variable_u32_array(np, "gpios", cells, 1, ARRAY_SIZE(cells));
-	if (count < 0 || of_property_count_u8_elems(np, "gpios") % sizeof(u32))
-		return "gpios is not a list of up to 16 lines";
-	if (count % 2)
-		return "gpios ends in a pin without flags";
+	if (count < 0 || of_property_count_u8_elems(np, "gpios") % (2 * sizeof(u32)))
+		return "gpios is not a list of up to 16 pins, each with flags";
 
 	if (of_property_read_bool(np, "input"))
 		state = GPIOD_IN;

@@ -389,6 +389,9 @@ static int pca95xx_led_add(struct pca95xx_led *led, const struct pca95xx_node *n
 	if (ret)
 		return ret;
 
+	led->chip->num_leds++;
+	led->chip->led_pins |= led->pins;
+
 	/* The multicolor class replaces an LED's groups with its own, so udev has to look again. */
 	if (node->multicolor) {
 		if (device_add_groups(led->mc.led_cdev.dev, pca95xx_led_groups))
@@ -406,7 +409,6 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 {
 	struct led_classdev *cdev = &led->mc.led_cdev;
 	bool preset = node->delay_on || node->delay_off;
-	struct pca95xx_timing blink = {};
 
 	led->pins = node->pins;
 	led->on.preset = preset ? node->delay_on : PCA95XX_DEFAULT_DELAY_MS;
@@ -425,14 +427,11 @@ static int pca95xx_led_register(struct pca95xx_led *led, const struct pca95xx_bo
 	if (node->multicolor && pca95xx_led_init_channels(led, board))
 		return -ENOMEM;
 
-	if (node->blink)
-		blink = pca95xx_wave_timing(led->chip->base_ns, node->blink);
-
 	pca95xx_engine_add_led(led->chip->engine, led->pins, node->inverted, node->max_level);
-	if (node->keep)
+	if (led->chip->kept & led->pins)
 		pca95xx_led_keep(led);
 	else
-		pca95xx_led_request(led, node->level, &blink);
+		pca95xx_led_request(led, node->level, &node->blink);
 	pca95xx_led_inherit(led);
 
 	return pca95xx_led_add(led, node);
@@ -487,13 +486,11 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 	unsigned int count = 0;
 
 	spin_lock_init(&chip->led_lock);
-	chip->panel = (struct pca95xx_panel){ .percent = PCA95XX_DAY, .in_step = board->in_step };
-	for (node = board->node; node < end; node++) {
+	chip->panel.percent = PCA95XX_DAY;
+	for (node = board->node; node < end; node++)
 		count += node->type == PCA95XX_NODE_LED;
-		chip->panel.exempt |= node->no_dimming ? node->pins : 0;
-	}
 
-	if (board->in_step && !count)
+	if (chip->panel.in_step && !count)
 		pca95xx_report(dev, "ignoring nxp,blink-in-step: the chip has no LEDs");
 	pca95xx_engine_set_panel(chip->engine, chip->panel);
 
@@ -518,14 +515,7 @@ int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *boar
 			pca95xx_led_reject(dev, node, ret);
 			pca95xx_engine_release(chip->engine, node->pins);
 			memset(led, 0, sizeof(*led));
-			continue;
 		}
-
-		chip->num_leds++;
-		chip->led_pins |= node->pins;
-		chip->kept |= node->keep ? node->pins : 0;
-		chip->retain_shutdown |= node->retain_shutdown ? node->pins : 0;
-		chip->retain_suspended |= node->retain_suspended ? node->pins : 0;
 	}
 
 	return devm_add_action_or_reset(dev, pca95xx_leds_close, chip);

@@ -6,6 +6,7 @@
 #include "engine.h"
 
 struct gpio_chip;
+struct gpio_desc;
 struct led_classdev;
 struct pca95xx_irq;
 struct pca95xx_led;
@@ -31,16 +32,12 @@ enum pca95xx_node_type {
  * @name: its name; empty for one made from its pin; NULL to leave that to the cores
  * @trigger: linux,default-trigger, or NULL
  * @color: color
- * @blink: the wave of the blink that it starts with, or 0
+ * @blink: the blink that it starts with, or zeroes
  * @delay_on: the lit time of a blink that names none
  * @delay_off: the dark time; both are 0 if the board has no preference
- * @level: the brightness that it starts with
+ * @level: the brightness that it starts with, unless it is kept
  * @max_level: max-brightness
- * @keep: it starts with what its pins show instead
  * @multicolor: it is a multi-led node
- * @no_dimming: nxp,no-dimming
- * @retain_shutdown: retain-state-shutdown
- * @retain_suspended: retain-state-suspended
  */
 struct pca95xx_node {
 	struct fwnode_handle *fwnode;
@@ -50,33 +47,31 @@ struct pca95xx_node {
 	const char *name;
 	const char *trigger;
 	u32 color;
-	u32 blink;
+	struct pca95xx_timing blink;
 	u32 delay_on;
 	u32 delay_off;
 	u8 level;
 	u8 max_level;
-	bool keep;
 	bool multicolor;
-	bool no_dimming;
-	bool retain_shutdown;
-	bool retain_suspended;
 };
 
 /**
  * struct pca95xx_board - all LEDs and lines of a chip, for use during probe
+ * @chip: the chip
  * @node: by lowest pin, which decides the suffixes of LEDs that share a name
+ * @used: the pins of the good child nodes so far
  * @color: by pin, a channel's color
  * @intensity: by pin, a channel's default-intensity
  * @lines: the board asks for a gpiochip
- * @in_step: nxp,blink-in-step
  * @gpio_base: the number of its first line, if that is above 0
  */
 struct pca95xx_board {
+	struct pca95xx *chip;
 	struct pca95xx_node node[PCA95XX_MAX_PINS];
+	unsigned long used;
 	u32 color[PCA95XX_MAX_PINS];
 	u32 intensity[PCA95XX_MAX_PINS];
 	bool lines;
-	bool in_step;
 	int gpio_base;
 };
 
@@ -85,6 +80,8 @@ struct pca95xx_board {
  * @dev: its device
  * @part: its kind
  * @base_ns: its generators' period at prescaler 0
+ * @reset: its RESET line, if that is to be given back
+ * @reset_user: its place among the chips that have one
  * @engine: its state
  * @leds: its LEDs
  * @led_lock: keeps their requests in order, and their triggers from being freed
@@ -104,6 +101,8 @@ struct pca95xx {
 	struct device *dev;
 	const struct pca95xx_part *part;
 	u32 base_ns;
+	struct gpio_desc *reset;
+	struct list_head reset_user;
 	struct pca95xx_engine *engine;
 	struct pca95xx_led *leds;
 	spinlock_t led_lock;	/* outside the engine's */
@@ -123,16 +122,14 @@ struct pca95xx {
 __printf(2, 3) void pca95xx_report(struct device *dev, const char *fmt, ...);
 void pca95xx_report_unused(const struct pca95xx_board *board, struct device *dev);
 u32 pca95xx_read_base_ns(struct device *dev, const struct pca95xx_part *part);
-int pca95xx_read_fwnode(struct pca95xx_board *board, struct device *dev,
-			const struct pca95xx_part *part);
-int pca95xx_read_board(struct pca95xx_board *board, struct i2c_client *client,
-		       const struct pca95xx_part *part);
+int pca95xx_read_fwnode(struct pca95xx_board *board);
+int pca95xx_read_board(struct pca95xx_board *board);
 
 int pca95xx_leds_register(struct pca95xx *chip, const struct pca95xx_board *board);
 const struct led_classdev *pca95xx_led_find(const struct pca95xx *chip, unsigned int pin);
 void pca95xx_leds_update_delays(struct pca95xx *chip);
-int pca95xx_sysfs_register(struct pca95xx *chip);
-int pca95xx_power_up(struct device *dev);
+extern const struct attribute_group pca95xx_chip_group;
+int pca95xx_power_up(struct pca95xx *chip);
 void pca95xx_keep_power(void *data);
 void pca95xx_debugfs_create(struct pca95xx *chip, struct dentry *parent);
 

@@ -19,21 +19,15 @@
 #include "compat.h"
 #include "pca95xx.h"
 
-/* One chip's use of a line. */
-struct pca95xx_reset {
-	struct list_head node;
-	struct gpio_desc *line;
-};
-
 static LIST_HEAD(pca95xx_resets);
 static DEFINE_MUTEX(pca95xx_resets_lock);
 
 static bool pca95xx_reset_in_use(const struct gpio_desc *line)
 {
-	struct pca95xx_reset *reset;
+	struct pca95xx *chip;
 
-	list_for_each_entry(reset, &pca95xx_resets, node)
-		if (reset->line == line)
+	list_for_each_entry(chip, &pca95xx_resets, reset_user)
+		if (chip->reset == line)
 			return true;
 
 	return false;
@@ -41,27 +35,22 @@ static bool pca95xx_reset_in_use(const struct gpio_desc *line)
 
 static void pca95xx_reset_put(void *data)
 {
-	struct pca95xx_reset *reset = data;
+	struct pca95xx *chip = data;
 
 	guard(mutex)(&pca95xx_resets_lock);
-	list_del(&reset->node);
-	if (!pca95xx_reset_in_use(reset->line))
-		gpiod_put(reset->line);
+	list_del(&chip->reset_user);
+	if (!pca95xx_reset_in_use(chip->reset))
+		gpiod_put(chip->reset);
 }
 
-static int pca95xx_reset_release(struct device *dev)
+static int pca95xx_reset_release(struct pca95xx *chip)
 {
-	struct pca95xx_reset *reset;
 	struct gpio_desc *line;
 
-	reset = devm_kzalloc(dev, sizeof(*reset), GFP_KERNEL);
-	if (!reset)
-		return -ENOMEM;
-
 	scoped_guard(mutex, &pca95xx_resets_lock) {
-		line = gpiod_get_optional(dev, "reset", GPIOD_OUT_LOW);
+		line = gpiod_get_optional(chip->dev, "reset", GPIOD_OUT_LOW);
 		if (PTR_ERR_OR_ZERO(line) == -EBUSY) {
-			line = gpiod_get(dev, "reset",
+			line = gpiod_get(chip->dev, "reset",
 					 GPIOD_OUT_LOW | GPIOD_FLAGS_BIT_NONEXCLUSIVE);
 
 			/* Another driver's line is not ours to give back. */
@@ -71,14 +60,14 @@ static int pca95xx_reset_release(struct device *dev)
 		if (IS_ERR_OR_NULL(line))
 			return PTR_ERR_OR_ZERO(line);
 
-		reset->line = line;
-		list_add(&reset->node, &pca95xx_resets);
+		chip->reset = line;
+		list_add(&chip->reset_user, &pca95xx_resets);
 	}
 
 	/* The chip answers after 400 ns. */
 	fsleep(1);
 
-	return devm_add_action_or_reset(dev, pca95xx_reset_put, reset);
+	return devm_add_action_or_reset(chip->dev, pca95xx_reset_put, chip);
 }
 
 /*
@@ -96,8 +85,9 @@ static void pca95xx_link_supply(struct device *dev)
 	of_node_put(np);
 }
 
-int pca95xx_power_up(struct device *dev)
+int pca95xx_power_up(struct pca95xx *chip)
 {
+	struct device *dev = chip->dev;
 	int ret;
 
 	ret = devm_regulator_get_enable_optional(dev, "vdd");
@@ -106,7 +96,7 @@ int pca95xx_power_up(struct device *dev)
 	if (!ret)
 		pca95xx_link_supply(dev);
 
-	ret = pca95xx_reset_release(dev);
+	ret = pca95xx_reset_release(chip);
 	if (ret)
 		return dev_err_probe(dev, ret, "cannot release RESET\n");
 

@@ -68,13 +68,8 @@ static struct attribute *pca95xx_chip_attrs[] = {
 	NULL
 };
 
-static const struct attribute_group pca95xx_chip_group = { .attrs = pca95xx_chip_attrs };
-
 /*
  * The files are there for udev's "bind" event. So would dev_groups be, but a
  * failure to add those would undo a probe that had already changed the LEDs.
  */
-int pca95xx_sysfs_register(struct pca95xx *chip)
-{
-	return devm_device_add_group(chip->dev, &pca95xx_chip_group);
-}
+const struct attribute_group pca95xx_chip_group = { .attrs = pca95xx_chip_attrs };

@@ -59,7 +59,6 @@ enum pca95xx_source {
 	PCA95XX_SRC_GEN1,
 	PCA95XX_SRC_OFF,
 	PCA95XX_SRC_ON,
-	PCA95XX_SOURCES
 };
 
 enum pca95xx_model {

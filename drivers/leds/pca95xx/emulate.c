@@ -16,27 +16,30 @@
 
 #define PCA95XX_GRID_MAX_NS	(2ULL * NSEC_PER_SEC)
 
-static void pca95xx_emulated_ns(u32 base_ns, const struct pca95xx_timing *blink, u64 *on,
-				u64 *off)
+/* Returns the period, of which @on gets the lit time. */
+static u64 pca95xx_emulated_ns(u32 base_ns, const struct pca95xx_timing *blink, u64 *on)
 {
-	if (blink->wave) {
-		pca95xx_wave_ns(base_ns, blink->wave, on, off);
-	} else {
-		*on = mul_u32_u32(blink->on_ms, NSEC_PER_MSEC);
-		*off = mul_u32_u32(blink->off_ms, NSEC_PER_MSEC);
-	}
+	u64 off = mul_u32_u32(blink->off_ms, NSEC_PER_MSEC);
 
+	*on = mul_u32_u32(blink->on_ms, NSEC_PER_MSEC);
+	if (blink->wave)
+		pca95xx_wave_ns(base_ns, blink->wave, on, &off);
 	*on = max_t(u64, *on, PCA95XX_FLOOR_MS * NSEC_PER_MSEC);
-	*off = max_t(u64, *off, PCA95XX_FLOOR_MS * NSEC_PER_MSEC);
+
+	return *on + max_t(u64, off, PCA95XX_FLOOR_MS * NSEC_PER_MSEC);
 }
 
-u64 pca95xx_emulated_period(u32 base_ns, const struct pca95xx_timing *blink)
+/* Whether wave @a costs more to emulate than @b or, at the floor, loses more by it. */
+bool pca95xx_faster(u32 base_ns, u32 a, u32 b)
 {
-	u64 on, off;
+	u64 on;
+	u64 period_a = pca95xx_emulated_ns(base_ns, &(struct pca95xx_timing){ .wave = a }, &on);
+	u64 period_b = pca95xx_emulated_ns(base_ns, &(struct pca95xx_timing){ .wave = b }, &on);
 
-	pca95xx_emulated_ns(base_ns, blink, &on, &off);
+	if (period_a != period_b)
+		return period_a < period_b;
 
-	return on + off;
+	return PCA95XX_WAVE_PSC(a) < PCA95XX_WAVE_PSC(b);
 }
 
 /*
@@ -46,13 +49,12 @@ u64 pca95xx_emulated_period(u32 base_ns, const struct pca95xx_timing *blink)
  */
 u64 pca95xx_emulated_epoch(u32 base_ns, const struct pca95xx_timing *blink, u64 latest, u64 now)
 {
-	u64 on, off, phase;
+	u64 on, phase, period = pca95xx_emulated_ns(base_ns, blink, &on);
 
-	pca95xx_emulated_ns(base_ns, blink, &on, &off);
-	if (on + off <= PCA95XX_GRID_MAX_NS)
+	if (period <= PCA95XX_GRID_MAX_NS)
 		return 0;
 
-	div64_u64_rem(now - latest, on + off, &phase);
+	div64_u64_rem(now - latest, period, &phase);
 
 	return latest && phase <= on / 2 ? latest : now;
 }
@@ -61,11 +63,10 @@ EXPORT_SYMBOL_IF_KUNIT(pca95xx_emulated_epoch);
 bool pca95xx_emulated_lit(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch, u64 now,
 			  u64 *next_edge)
 {
-	u64 on, off, phase;
+	u64 on, phase, period = pca95xx_emulated_ns(base_ns, blink, &on);
 
-	pca95xx_emulated_ns(base_ns, blink, &on, &off);
-	div64_u64_rem(now - epoch, on + off, &phase);
-	*next_edge = now - phase + (phase < on ? on : on + off);
+	div64_u64_rem(now - epoch, period, &phase);
+	*next_edge = now - phase + (phase < on ? on : period);
 
 	return phase < on;
 }

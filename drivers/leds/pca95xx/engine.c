@@ -2,6 +2,7 @@
 /* The ways into one chip's engine: requests and their worker, lines, and looking on. */
 
 #include <linux/delay.h>
+#include <linux/devm-helpers.h>
 
 #include "sync.h"
 
@@ -10,26 +11,22 @@
 /* Lines that are read for longer than this are being watched. */
 #define PCA95XX_GLANCE_NS	(100ULL * NSEC_PER_MSEC)
 
-/* Take a step, unless this is the pause after a failure. Returns whether all is well. */
-static bool pca95xx_step(struct pca95xx_engine *engine, const struct pca95xx_job *job)
+/* Take a step, unless this is the pause after a failure. Each further failure doubles that. */
+static void pca95xx_step(struct pca95xx_engine *engine, const struct pca95xx_job *job)
 {
 	unsigned int pause_ms = engine->backoff_ms;
 
 	if (pause_ms && ktime_get_ns() < engine->retry_at)
-		return false;
+		return;
 
-	if (pca95xx_sync(engine, job)) {
-		pause_ms = clamp(2 * pause_ms, PCA95XX_BACKOFF_MIN_MS, PCA95XX_BACKOFF_MAX_MS);
-		engine->backoff_ms = pause_ms;
-		engine->retry_at = ktime_get_ns() + mul_u32_u32(pause_ms, NSEC_PER_MSEC);
-		return false;
+	if (!pca95xx_sync(engine, job)) {
+		if (pause_ms && __ratelimit(&engine->ratelimit))
+			dev_info(&engine->regs.client->dev, "chip answers again\n");
+		engine->backoff_ms = 0;
+	} else if (pause_ms) {
+		engine->backoff_ms = min(2 * pause_ms, PCA95XX_BACKOFF_MAX_MS);
+		engine->retry_at = ktime_get_ns() + mul_u32_u32(engine->backoff_ms, NSEC_PER_MSEC);
 	}
-
-	if (pause_ms && __ratelimit(&engine->ratelimit))
-		dev_info(&engine->regs.client->dev, "chip answers again\n");
-	engine->backoff_ms = 0;
-
-	return true;
 }
 
 /* The same with the bus locked, and set the timers for the next. Returns 0 or -EIO. */
@@ -40,7 +37,8 @@ static int pca95xx_run(struct pca95xx_engine *engine, const struct pca95xx_job *
 	if (!engine->running)
 		return -EIO;
 
-	next = pca95xx_step(engine, job) ? pca95xx_sync_due(engine, &lazy) : engine->retry_at;
+	pca95xx_step(engine, job);
+	next = engine->backoff_ms ? engine->retry_at : pca95xx_sync_due(engine, &lazy);
 	if (next == PCA95XX_NEVER)
 		hrtimer_try_to_cancel(&engine->timer);
 	else
@@ -126,14 +124,6 @@ unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine)
 	return pca95xx_plan_forecast(&wishes);
 }
 
-static void pca95xx_cancel_work(void *data)
-{
-	struct pca95xx_engine *engine = data;
-
-	cancel_delayed_work_sync(&engine->idle_work);
-	cancel_work_sync(&engine->work);
-}
-
 /* Read the chip and adopt what it shows. No LED is written until the engine is started. */
 struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 						  const struct pca95xx_part *part, u32 base_ns)
@@ -165,7 +155,6 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 	mutex_init(&engine->bus_lock);
 	lockdep_set_subclass(&engine->bus_lock, i2c_adapter_depth(client->adapter));
 	spin_lock_init(&engine->lock);
-	INIT_WORK(&engine->work, pca95xx_work);
 	INIT_DEFERRABLE_WORK(&engine->idle_work, pca95xx_idle_work);
 	hrtimer_setup(&engine->timer, pca95xx_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	ratelimit_state_init(&engine->ratelimit, 60 * HZ, DEFAULT_RATELIMIT_BURST);
@@ -177,7 +166,8 @@ struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,
 	engine->verify_at = PCA95XX_NEVER;
 
 	/* Requests queue the worker until the last LED and line have gone. */
-	ret = devm_add_action(dev, pca95xx_cancel_work, engine);
+	ret = devm_work_autocancel(dev, &engine->work, pca95xx_work) ?:
+	      devm_add_action(dev, devm_delayed_work_drop, &engine->idle_work);
 
 	return ret ? ERR_PTR(ret) : engine;
 }
@@ -204,14 +194,14 @@ void pca95xx_engine_start(struct pca95xx_engine *engine, bool resuming)
 	engine->stale |= resuming;
 	engine->running = true;
 	engine->retry_at = 0;
-	pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .urgent = ULONG_MAX });
+	pca95xx_run(engine, &(struct pca95xx_job){ .urgent = ULONG_MAX });
 }
 
 /* Write the requests so far, even one that cuts a flash on @pins short. Returns 0 or -EIO. */
 int pca95xx_engine_flush(struct pca95xx_engine *engine, unsigned long pins)
 {
 	guard(mutex)(&engine->bus_lock);
-	return pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .urgent = pins });
+	return pca95xx_run(engine, &(struct pca95xx_job){ .urgent = pins });
 }
 
 /* Stop writing LEDs, and leave them as pca95xx_wish_rest() says. The wishes stay. */
@@ -299,7 +289,7 @@ int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsi
 	return pca95xx_outcome(engine, ret);
 }
 
-/* As pca95xx_regs_dump(). A read-back follows at once, so that the next view is the chip's own. */
+/* As pca95xx_regs_dump(). The next step reads back, so that the next view is the chip's own. */
 int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump)
 {
 	int ret;
@@ -313,7 +303,6 @@ int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump)
 
 	engine->stale = true;
 	engine->retry_at = 0;
-	pca95xx_run(engine, &(struct pca95xx_job){});
 
 	return ret;
 }
@@ -324,7 +313,7 @@ int pca95xx_engine_view(struct pca95xx_engine *engine, struct pca95xx_view *view
 	int ret;
 
 	guard(mutex)(&engine->bus_lock);
-	ret = pca95xx_run(engine, &(struct pca95xx_job){ .flush = true, .verify = true });
+	ret = pca95xx_run(engine, &(struct pca95xx_job){ .verify = true });
 
 	memcpy(view->given, engine->plan.levels.given, sizeof(view->given));
 	view->emulated = engine->plan.emulated;

@@ -99,15 +99,6 @@ static bool pca95xx_clear_way(const struct pca95xx_part *part, const struct pca9
 	return true;
 }
 
-/* Whether to carry a write on from register @last to @next, over unchanged ones. */
-static bool pca95xx_bridge(unsigned int last, unsigned int next)
-{
-	unsigned int gap = next - last - 1;
-
-	/* Edges that fall together go out together, and that never costs more. */
-	return gap < PCA95XX_WRITE_OVERHEAD || last >= PCA95XX_LS(0);
-}
-
 /* The generators to which writing @regs of @image connects a capped pin. */
 static unsigned long pca95xx_relies_on(const struct pca95xx_part *part,
 				       const struct pca95xx_target *target,
@@ -123,15 +114,9 @@ static unsigned long pca95xx_relies_on(const struct pca95xx_part *part,
 	return gens & GENMASK(PCA95XX_GENS - 1, 0);
 }
 
-/**
- * pca95xx_next_write() - find the next write on the way to a target
- * @part: the kind of chip
- * @shadow: its registers now
- * @target: where to go
- * @bursts: whether a write may hold several registers
- * @write: the result
- *
- * Return: false if @shadow is the target, and nothing is left to rewrite.
+/*
+ * Find the next @write from @shadow to @target. Only with @bursts may it hold several
+ * registers. Returns false if @shadow is the target, and nothing is left to rewrite.
  */
 bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_image *shadow,
 			const struct pca95xx_target *target, bool bursts,
@@ -156,9 +141,11 @@ bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_im
 	first = __ffs(due);
 	last = bursts ? __fls(due) : first;
 	if (bursts && !one_write && !pca95xx_relies_on(part, target, &write->image, due)) {
+		/* Edges that fall together go out together, and that never costs more. */
 		last = first;
 		for (unsigned int reg = first + 1; due >> reg; reg++)
-			if (due & BIT(reg) && pca95xx_bridge(last, reg))
+			if (due & BIT(reg) &&
+			    (reg - last <= PCA95XX_WRITE_OVERHEAD || last >= PCA95XX_LS(0)))
 				last = reg;
 	}
 

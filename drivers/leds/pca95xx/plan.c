@@ -26,8 +26,7 @@ enum pca95xx_role {
  * @wishes: what is asked
  * @image: the registers so far; the selectors are the last to change
  * @want: for each pin, the wave that it could take from a generator, or 0
- * @wanting: the pins with such a wave
- * @fixed: those of them whose wave cannot be emulated
+ * @fixed: the pins whose wave cannot be emulated
  * @wave: for each generator, what it gives
  * @role: and why
  */
@@ -35,7 +34,6 @@ struct pca95xx_draft {
 	const struct pca95xx_wishes *wishes;
 	struct pca95xx_image image;
 	u32 want[PCA95XX_MAX_PINS];
-	unsigned long wanting;
 	unsigned long fixed;
 	u32 wave[PCA95XX_GENS];
 	enum pca95xx_role role[PCA95XX_GENS];
@@ -70,7 +68,6 @@ static void pca95xx_want(struct pca95xx_draft *draft, unsigned int pin, u16 leve
 		return;
 
 	draft->want[pin] = pca95xx_polarize(wishes, pin, wave);
-	draft->wanting |= BIT(pin);
 	if (level != PCA95XX_ON || !(wishes->leds & BIT(pin)))
 		draft->fixed |= BIT(pin);
 }
@@ -79,7 +76,7 @@ static unsigned long pca95xx_wanted_by(const struct pca95xx_draft *draft, u32 wa
 {
 	unsigned long pins = 0;
 
-	for (unsigned int pin = 0; wave && draft->wanting >> pin; pin++)
+	for (unsigned int pin = 0; wave && pin < draft->wishes->part->pins; pin++)
 		if (draft->want[pin] == wave)
 			pins |= BIT(pin);
 
@@ -101,20 +98,6 @@ static int pca95xx_find_gen(const struct pca95xx_draft *draft, u32 wave)
 	return -1;
 }
 
-/* Whether @a costs more to emulate than @b or, at the floor, loses more by it. */
-static bool pca95xx_faster(const struct pca95xx_draft *draft, u32 a, u32 b)
-{
-	u64 period_a = pca95xx_emulated_period(draft->wishes->base_ns,
-					       &(struct pca95xx_timing){ .wave = a });
-	u64 period_b = pca95xx_emulated_period(draft->wishes->base_ns,
-					       &(struct pca95xx_timing){ .wave = b });
-
-	if (period_a != period_b)
-		return period_a < period_b;
-
-	return PCA95XX_WAVE_PSC(a) < PCA95XX_WAVE_PSC(b);
-}
-
 /* A measure of what must be written to put a wave on a generator. */
 static unsigned int pca95xx_retune_cost(const struct pca95xx_draft *draft, unsigned int gen,
 					u32 wave)
@@ -132,7 +115,7 @@ static unsigned int pca95xx_weaker_gen(const struct pca95xx_draft *draft, u32 wa
 		return draft->role[1] < draft->role[0];
 
 	if (draft->role[0] == PCA95XX_BLINK)
-		return pca95xx_faster(draft, draft->wave[0], draft->wave[1]);
+		return pca95xx_faster(draft->wishes->base_ns, draft->wave[0], draft->wave[1]);
 
 	/* On a tie a level, which may fade, takes the one that can share the selectors' write. */
 	return pca95xx_retune_cost(draft, 1, wave) <
@@ -167,7 +150,6 @@ static void pca95xx_keep_gens(struct pca95xx_draft *draft)
 /* Place the waves that cannot be emulated. The fit leaves no more than two. */
 static void pca95xx_place_fixed(struct pca95xx_draft *draft)
 {
-	unsigned long homeless = 0;
 	unsigned int pin;
 
 	for_each_set_bit(pin, &draft->fixed, PCA95XX_MAX_PINS) {
@@ -175,11 +157,9 @@ static void pca95xx_place_fixed(struct pca95xx_draft *draft)
 
 		if (gen >= 0)
 			draft->role[gen] = PCA95XX_FIXED;
-		else
-			homeless |= BIT(pin);
 	}
 
-	for_each_set_bit(pin, &homeless, PCA95XX_MAX_PINS) {
+	for_each_set_bit(pin, &draft->fixed, PCA95XX_MAX_PINS) {
 		u32 wave = draft->want[pin];
 
 		if (pca95xx_find_gen(draft, wave) < 0)
@@ -194,12 +174,11 @@ static u32 pca95xx_fastest_waiting(const struct pca95xx_draft *draft, unsigned l
 	unsigned int pin;
 	u32 best = 0;
 
-	pins &= draft->wanting;
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
 		u32 wave = draft->want[pin];
 
-		if (pca95xx_find_gen(draft, wave) < 0 &&
-		    (!best || pca95xx_faster(draft, wave, best)))
+		if (wave && pca95xx_find_gen(draft, wave) < 0 &&
+		    (!best || pca95xx_faster(draft->wishes->base_ns, wave, best)))
 			best = wave;
 	}
 
@@ -252,7 +231,7 @@ static void pca95xx_place_waiting_blinks(struct pca95xx_draft *draft, struct pca
 		gen = i ? !gen : pca95xx_weaker_gen(draft, wave);
 		victim = draft->role[gen] == PCA95XX_FREE ? 0 : draft->wave[gen];
 		if (draft->role[gen] == PCA95XX_FIXED ||
-		    (victim && !pca95xx_faster(draft, wave, victim)))
+		    (victim && !pca95xx_faster(draft->wishes->base_ns, wave, victim)))
 			break;
 
 		moves[i] = pca95xx_renew_move(plan, wave, victim, now);
@@ -288,9 +267,8 @@ static u32 pca95xx_wave_now(const struct pca95xx_draft *draft, struct pca95xx_pl
 	const struct pca95xx_wishes *wishes = draft->wishes;
 	const struct pca95xx_wish *wish = &wishes->pin[pin];
 	u32 level = plan->levels.given[pin];
-	struct pca95xx_timing asked;
-	u64 next_edge;
-	bool lit;
+	struct pca95xx_timing blink;
+	u64 epoch, next_edge;
 
 	if (!wish->blink.on_ms || level == PCA95XX_OFF)
 		return pca95xx_polarize(wishes, pin, level);
@@ -299,15 +277,11 @@ static u32 pca95xx_wave_now(const struct pca95xx_draft *draft, struct pca95xx_pl
 		return draft->want[pin];
 
 	/* In step, the edges depend on nothing that could differ between chips. */
-	if (pca95xx_in_step(wishes)) {
-		asked = pca95xx_wish_timing(wishes, pin);
-		lit = pca95xx_emulated_lit(0, &asked, 0, now, &next_edge);
-	} else {
-		lit = pca95xx_emulated_lit(wishes->base_ns, &wish->blink, wish->epoch, now,
-					   &next_edge);
-	}
+	epoch = pca95xx_in_step(wishes) ? 0 : wish->epoch;
+	blink = pca95xx_wish_timing(wishes, pin);
 
-	if (!lit && !wishes->resting)
+	if (!pca95xx_emulated_lit(wishes->base_ns, &blink, epoch, now, &next_edge) &&
+	    !wishes->resting)
 		level = PCA95XX_OFF;
 	plan->emulated |= BIT(pin);
 	plan->deadline = min(plan->deadline, next_edge);
@@ -373,13 +347,14 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 
 	*target = (struct pca95xx_target){
 		.changed = changed,
-		.capped = wishes->capped | pca95xx_dimmed(wishes),
+		.capped = pca95xx_dimmed(wishes),
 		.inverted = wishes->inverted,
 	};
 	plan->emulated = 0;
 
 	for (pin = 0; pin < wishes->part->pins; pin++) {
 		pca95xx_want(&draft, pin, plan->levels.given[pin]);
+		target->capped |= wishes->pin[pin].limit < PCA95XX_ON ? BIT(pin) : 0;
 		target->together |= changed & BIT(pin) ? wishes->channels[pin] & ~BIT(pin) : 0;
 	}
 

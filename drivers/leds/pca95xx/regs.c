@@ -61,16 +61,15 @@ static int pca95xx_read(struct pca95xx_regs *regs, unsigned int addr, u8 *data, 
 	return 0;
 }
 
-/* Read @count of @image's registers, from @first on. It is left alone on failure. */
+/* Read @count of @image's registers, from @first on. A failure may leave them half read. */
 int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image, unsigned int first,
 		      unsigned int count)
 {
 	unsigned int chunk = regs->protocol == PCA95XX_SMBUS_BYTE ? 1 : count;
 	const struct pca95xx_part *part = regs->part;
-	struct pca95xx_image found = *image;
 
 	for (unsigned int i = first; i < first + count; i += chunk) {
-		int ret = pca95xx_read(regs, pca95xx_input_regs(part) + i, &found.reg[i], chunk);
+		int ret = pca95xx_read(regs, pca95xx_input_regs(part) + i, &image->reg[i], chunk);
 
 		if (ret)
 			return ret;
@@ -78,9 +77,7 @@ int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image, un
 
 	/* A two-pin part has half a selector register, and the rest means nothing. */
 	if (part->pins < 4)
-		found.reg[PCA95XX_LS(0)] &= GENMASK(2 * part->pins - 1, 0);
-
-	*image = found;
+		image->reg[PCA95XX_LS(0)] &= GENMASK(2 * part->pins - 1, 0);
 
 	return 0;
 }

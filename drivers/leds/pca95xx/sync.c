@@ -47,7 +47,7 @@ void pca95xx_failed(struct pca95xx_engine *engine, int err)
 static int pca95xx_read_back(struct pca95xx_engine *engine)
 {
 	const struct pca95xx_part *part = engine->regs.part;
-	struct pca95xx_image known = engine->shadow;
+	struct pca95xx_image found = {};
 	unsigned int reg;
 	int ret;
 
@@ -55,16 +55,17 @@ static int pca95xx_read_back(struct pca95xx_engine *engine)
 	engine->last_read = ktime_get_ns();
 	engine->last_check = engine->last_read;
 	engine->first_sensed = 0;
-	ret = pca95xx_regs_read(&engine->regs, &engine->shadow, 0, pca95xx_image_regs(part));
+	ret = pca95xx_regs_read(&engine->regs, &found, 0, pca95xx_image_regs(part));
 	if (ret)
 		return ret;
 
 	for_each_set_bit(reg, &engine->unknown, PCA95XX_MAX_REGS)
-		known.reg[reg] = engine->shadow.reg[reg];
+		engine->shadow.reg[reg] = found.reg[reg];
 	engine->unknown = 0;
 	engine->stale = false;
 
-	if (memcmp(&known, &engine->shadow, sizeof(known))) {
+	if (memcmp(&found, &engine->shadow, sizeof(found))) {
+		engine->shadow = found;
 		engine->repairs++;
 		if (__ratelimit(&engine->ratelimit))
 			dev_warn(&engine->regs.client->dev, "chip lost its registers, restoring\n");
@@ -84,12 +85,12 @@ void pca95xx_verify_soon(struct pca95xx_engine *engine, u64 since)
 	engine->verify_at = min(engine->verify_at, due);
 }
 
-/* The next idle check. It is @lazy if a reset would do no more than darken LEDs. */
-static u64 pca95xx_check_due(struct pca95xx_engine *engine, bool *lazy)
+/* The next idle check. Its time goes to @lazy instead if a reset would only darken LEDs. */
+static u64 pca95xx_check_due(struct pca95xx_engine *engine, u64 *lazy)
 {
 	unsigned long pins = pca95xx_driven(engine->regs.part, &engine->shadow);
 
-	*lazy = false;
+	*lazy = PCA95XX_NEVER;
 	if (!pins || !poll_ms)
 		return PCA95XX_NEVER;
 	if (poll_ms > 0)
@@ -97,26 +98,25 @@ static u64 pca95xx_check_due(struct pca95xx_engine *engine, bool *lazy)
 		       mul_u32_u32(max(poll_ms, PCA95XX_POLL_MIN_MS), NSEC_PER_MSEC);
 
 	/* The pins' uses do not change while the engine runs. */
-	*lazy = !(pins & (engine->wishes.inverted | ~engine->wishes.leds));
+	if (pins & (engine->wishes.inverted | ~engine->wishes.leds))
+		return engine->last_check + PCA95XX_READ_GAP_NS;
+	*lazy = engine->last_check + PCA95XX_LAZY_GAP_NS;
 
-	return engine->last_check + (*lazy ? PCA95XX_LAZY_GAP_NS : PCA95XX_READ_GAP_NS);
+	return PCA95XX_NEVER;
 }
 
 /* Look at one selector register. Any value but a reset's may be another program's, and stays. */
 static int pca95xx_check_idle(struct pca95xx_engine *engine)
 {
 	const struct pca95xx_part *part = engine->regs.part;
-	unsigned int reg = PCA95XX_LS(__ffs(pca95xx_driven(part, &engine->shadow)));
+	unsigned int pin = round_down(__ffs(pca95xx_driven(part, &engine->shadow)), 4);
 	struct pca95xx_image found = {};
 	int ret;
 
-	for (unsigned int pin = 0; pin < part->pins; pin++)
-		pca95xx_set_source(part, &found, pin, PCA95XX_SRC_OFF);
-
 	engine->last_check = ktime_get_ns();
-	ret = pca95xx_regs_read(&engine->regs, &found, reg, 1);
+	ret = pca95xx_regs_read(&engine->regs, &found, PCA95XX_LS(pin), 1);
 
-	return ret || pca95xx_driven(part, &found) ? ret : pca95xx_read_back(engine);
+	return ret || pca95xx_driven(part, &found) & 0xfUL << pin ? ret : pca95xx_read_back(engine);
 }
 
 /* Returns -ESTALE if one of the generators in @gens is not as it should be. */
@@ -136,40 +136,34 @@ static int pca95xx_check_gens(struct pca95xx_engine *engine, unsigned long gens)
 	return memcmp(&found, &engine->shadow, sizeof(found)) ? -ESTALE : 0;
 }
 
-static int pca95xx_write(struct pca95xx_engine *engine, const struct pca95xx_write *write)
-{
-	int ret;
-
-	/* Where one transfer cannot both set a generator and connect it, look before and after. */
-	ret = pca95xx_check_gens(engine, write->relies_on);
-	if (ret)
-		return ret;
-
-	ret = pca95xx_regs_write(&engine->regs, write);
-	if (ret) {
-		engine->unknown = GENMASK(write->first + write->count - 1, write->first);
-		return ret;
-	}
-	memcpy(&engine->shadow.reg[write->first], &write->image.reg[write->first], write->count);
-
-	return pca95xx_check_gens(engine, write->relies_on);
-}
-
 /* Returns -ESTALE if the chip turns out to have lost its registers. */
 static int pca95xx_reach(struct pca95xx_engine *engine, struct pca95xx_target target)
 {
 	struct pca95xx_write write;
+	int ret = 0;
 
-	while (pca95xx_next_write(engine->regs.part, &engine->shadow, &target,
-				  pca95xx_regs_can_burst(&engine->regs), &write)) {
-		int ret = pca95xx_write(engine, &write);
+	while (!ret && pca95xx_next_write(engine->regs.part, &engine->shadow, &target,
+					  pca95xx_regs_can_burst(&engine->regs), &write)) {
+		unsigned long regs = GENMASK(write.first + write.count - 1, write.first);
 
+		/* Where one write cannot set a generator and connect it, look before and after. */
+		ret = pca95xx_check_gens(engine, write.relies_on);
 		if (ret)
 			return ret;
-		target.rewrite &= ~GENMASK(write.first + write.count - 1, write.first);
+
+		ret = pca95xx_regs_write(&engine->regs, &write);
+		if (ret) {
+			engine->unknown = regs;
+			return ret;
+		}
+		memcpy(&engine->shadow.reg[write.first], &write.image.reg[write.first],
+		       write.count);
+		target.rewrite &= ~regs;
+
+		ret = pca95xx_check_gens(engine, write.relies_on);
 	}
 
-	return 0;
+	return ret;
 }
 
 /* The wishes, as a copy: planning takes too long for the spinlock. */
@@ -182,8 +176,7 @@ static void pca95xx_take_wishes(struct pca95xx_engine *engine, struct pca95xx_wi
 	}
 
 	/* A line whose write is pending stays as it is until its turn. */
-	if (engine->pending.pins)
-		pca95xx_wish_release(wishes, engine->pending.pins, &engine->shadow);
+	pca95xx_wish_release(wishes, engine->pending.pins, &engine->shadow);
 }
 
 static noinline_for_stack int pca95xx_write_leds(struct pca95xx_engine *engine,
@@ -213,36 +206,34 @@ static noinline_for_stack int pca95xx_write_leds(struct pca95xx_engine *engine,
 	return ret;
 }
 
-/* The plan stays as it is, for resume. */
-static noinline_for_stack int pca95xx_reach_aside(struct pca95xx_engine *engine,
-						  struct pca95xx_wishes *wishes,
-						  const struct pca95xx_job *job)
-{
-	struct pca95xx_plan aside = engine->plan;
-	u64 now = ktime_get_ns();
-
-	pca95xx_plan_update(&aside, wishes, &engine->shadow, now);
-
-	/* If the night takes a generator that a kept LED needs, it ends for all. */
-	if (!pca95xx_wish_shown(wishes, job->undimmed, &aside.target.image)) {
-		wishes->panel.exempt |= job->retained;
-		pca95xx_plan_update(&aside, wishes, &engine->shadow, now);
-	}
-
-	return pca95xx_reach(engine, aside.target);
-}
-
-/* And so do the wishes. */
+/* The wishes and the plan stay as they are, for resume. */
 static noinline_for_stack int pca95xx_rest(struct pca95xx_engine *engine,
 					   const struct pca95xx_job *job)
 {
+	struct pca95xx_plan aside = engine->plan;
 	struct pca95xx_wishes wishes;
+	unsigned int pin;
+	u64 now;
 
 	pca95xx_take_wishes(engine, &wishes);
+	now = ktime_get_ns();
 	pca95xx_renew(engine, wishes.changed, 0);
 	pca95xx_wish_rest(&wishes, job->retained, job->undimmed);
+	pca95xx_plan_update(&aside, &wishes, &engine->shadow, now);
 
-	return pca95xx_reach_aside(engine, &wishes, job);
+	/* If the night takes a generator that a kept LED needs, it ends for all. */
+	for_each_set_bit(pin, &job->undimmed, PCA95XX_MAX_PINS) {
+		const struct pca95xx_wish *wish = &wishes.pin[pin];
+
+		if (aside.levels.given[pin] != wish->duty ||
+		    (aside.emulated & BIT(pin) && wish->duty == PCA95XX_ON && wish->blink.wave)) {
+			wishes.panel.exempt |= job->retained;
+			pca95xx_plan_update(&aside, &wishes, &engine->shadow, now);
+			break;
+		}
+	}
+
+	return pca95xx_reach(engine, aside.target);
 }
 
 /* A line's level becomes its wish once it has landed. Until then, the next plan would undo it. */
@@ -303,20 +294,15 @@ static u64 pca95xx_leds_due(struct pca95xx_engine *engine, bool lines)
 /* Returns when the next step is due. @lazy gets the time of one that should wake no processor. */
 u64 pca95xx_sync_due(struct pca95xx_engine *engine, u64 *lazy)
 {
-	bool is_lazy;
-	u64 check = pca95xx_check_due(engine, &is_lazy);
+	u64 check = pca95xx_check_due(engine, lazy);
 
-	*lazy = is_lazy ? check : PCA95XX_NEVER;
-
-	return min3(pca95xx_leds_due(engine, false), engine->verify_at,
-		    is_lazy ? PCA95XX_NEVER : check);
+	return min3(pca95xx_leds_due(engine, false), engine->verify_at, check);
 }
 
 /* A line's caller waits for no reading that the worker can see to. */
 static int pca95xx_read_if_due(struct pca95xx_engine *engine, const struct pca95xx_job *job)
 {
-	u64 now = ktime_get_ns();
-	bool lazy;
+	u64 now = ktime_get_ns(), lazy;
 
 	scoped_guard(spinlock_irqsave, &engine->lock) {
 		if (engine->asked)
@@ -334,14 +320,16 @@ static int pca95xx_read_if_due(struct pca95xx_engine *engine, const struct pca95
 		return 0;
 	if (now >= engine->verify_at)
 		return pca95xx_read_back(engine);
+	if (now >= pca95xx_check_due(engine, &lazy) || now >= lazy)
+		return pca95xx_check_idle(engine);
 
-	return now >= pca95xx_check_due(engine, &lazy) ? pca95xx_check_idle(engine) : 0;
+	return 0;
 }
 
 static int pca95xx_attempt(struct pca95xx_engine *engine, const struct pca95xx_job *job)
 {
 	/* After a failure the chip may be anywhere, whatever has been planned. */
-	bool flush = job->flush || engine->stale;
+	bool flush = job->urgent || job->verify || engine->stale;
 	bool lines = job->lines.pins || engine->pending.pins;
 	int ret = pca95xx_read_if_due(engine, job);
 

@@ -56,16 +56,14 @@ struct pca95xx_lines {
 /**
  * struct pca95xx_job - what one step should do besides what is due
  * @lines: set these, last of all
- * @flush: write the LEDs, however busy they are
- * @urgent: and end the flashes of these pins, however short
- * @verify: read the chip first, unless that was done in the last 5 s
+ * @urgent: write the LEDs, however busy, and end the flashes of these pins, however short
+ * @verify: write them too, but read the chip first, unless that was done in the last 5 s
  * @rest: turn the LEDs off
  * @retained: but for these pins
  * @undimmed: and end the night for these
  */
 struct pca95xx_job {
 	struct pca95xx_lines lines;
-	bool flush;
 	unsigned long urgent;
 	bool verify;
 	bool rest;

@@ -6,8 +6,6 @@
 #include "compat.h"
 #include "wish.h"
 
-static const struct pca95xx_timing pca95xx_steady;
-
 /* Inline, as a request may ask this of every pin. */
 static __always_inline bool pca95xx_same_timing(const struct pca95xx_timing *a,
 						const struct pca95xx_timing *b)
@@ -58,7 +56,6 @@ void pca95xx_wish_release(struct pca95xx_wishes *wishes, unsigned long pins,
 	unsigned int pin;
 
 	wishes->leds &= ~pins;
-	wishes->capped &= ~pins;
 	wishes->inverted &= ~pins;
 	wishes->changed &= ~pins;
 	wishes->flashed &= ~pins;
@@ -88,8 +85,6 @@ void pca95xx_wish_add_led(struct pca95xx_wishes *wishes, unsigned long pins,
 
 	wishes->leds |= pins;
 	wishes->inverted |= inverted;
-	if (max_level < PCA95XX_FULL)
-		wishes->capped |= pins;
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
 		struct pca95xx_wish *wish = &wishes->pin[pin];
@@ -155,7 +150,7 @@ void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsi
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
 		pca95xx_wish_set(wishes, pin, on & BIT(pin) ? PCA95XX_ON : PCA95XX_OFF,
-				 &pca95xx_steady);
+				 &(struct pca95xx_timing){});
 }
 
 void pca95xx_wish_panel(struct pca95xx_wishes *wishes, struct pca95xx_panel panel)
@@ -166,25 +161,6 @@ void pca95xx_wish_panel(struct pca95xx_wishes *wishes, struct pca95xx_panel pane
 	wishes->panel = panel;
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_panel);
-
-/* Whether @image gives each of @pins its level, or its blink if a generator could. */
-bool pca95xx_wish_shown(const struct pca95xx_wishes *wishes, unsigned long pins,
-			const struct pca95xx_image *image)
-{
-	unsigned int pin;
-
-	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
-		const struct pca95xx_wish *wish = &wishes->pin[pin];
-		u32 wave = wish->duty == PCA95XX_ON && wish->blink.wave ? wish->blink.wave :
-									  wish->duty;
-
-		if (pca95xx_polarize(wishes, pin, wave) !=
-		    pca95xx_pin_wave(wishes->part, image, pin))
-			return false;
-	}
-
-	return true;
-}
 
 /*
  * Turn the wishes into those for a chip that is left alone. The next driver will

@@ -48,7 +48,6 @@ struct pca95xx_wish {
  * @channels: by pin, all the pins of its LED; a spare pin has only itself
  * @last_lit: by pin, its level when its LED was last asked to light
  * @leds: the pins that belong to an LED; the others are spare
- * @capped: the pins of LEDs with a limit
  * @inverted: the pins whose LED is dark while they sink
  * @changed: the pins whose wish is new since the last plan, and PCA95XX_WHOLE_PANEL
  * @flashed: the pins of LEDs that have been asked to light since then
@@ -62,7 +61,6 @@ struct pca95xx_wishes {
 	u16 channels[PCA95XX_MAX_PINS];
 	u16 last_lit[PCA95XX_MAX_PINS];
 	unsigned long leds;
-	unsigned long capped;
 	unsigned long inverted;
 	unsigned long changed;
 	unsigned long flashed;
@@ -114,13 +112,11 @@ void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_re
 			  u64 now);
 void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long on);
 void pca95xx_wish_panel(struct pca95xx_wishes *wishes, struct pca95xx_panel panel);
-bool pca95xx_wish_shown(const struct pca95xx_wishes *wishes, unsigned long pins,
-			const struct pca95xx_image *image);
 void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained,
 		       unsigned long undimmed);
 
 /* The edges of emulated blinks. Times are nanoseconds of CLOCK_MONOTONIC. */
-u64 pca95xx_emulated_period(u32 base_ns, const struct pca95xx_timing *blink);
+bool pca95xx_faster(u32 base_ns, u32 a, u32 b);
 u64 pca95xx_emulated_epoch(u32 base_ns, const struct pca95xx_timing *blink, u64 latest, u64 now);
 bool pca95xx_emulated_lit(u32 base_ns, const struct pca95xx_timing *blink, u64 epoch, u64 now,
 			  u64 *next_edge);

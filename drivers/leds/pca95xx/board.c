@@ -66,28 +66,22 @@ static bool pca95xx_read_state(struct pca95xx *chip, const struct pca9532_platfo
 {
 	unsigned int gen = state - PCA9532_PWM0;
 
-	switch (state) {
-	case PCA9532_OFF:
-		return true;
-	case PCA9532_ON:
-		node->level = PCA95XX_FULL;
-		return true;
-	case PCA9532_PWM0:
-	case PCA9532_PWM1:
-		node->level = pca95xx_duty_to_level(pdata->pwm[gen]);
-		if (pdata->psc[gen] && node->level) {
-			u32 wave = PCA95XX_WAVE(pdata->psc[gen], pdata->pwm[gen]);
-
-			node->level = PCA95XX_FULL;
-			node->blink = pca95xx_wave_timing(chip->base_ns, wave);
-		}
-		return true;
-	case PCA9532_KEEP:
+	if (state == PCA9532_KEEP)
 		chip->kept |= node->pins;
-		return true;
+	else if (state == PCA9532_ON)
+		node->level = PCA95XX_FULL;
+	else if (gen < PCA95XX_GENS)
+		node->level = pca95xx_duty_to_level(pdata->pwm[gen]);
+	else
+		return state == PCA9532_OFF;
+
+	if (gen < PCA95XX_GENS && pdata->psc[gen] && node->level) {
+		node->level = PCA95XX_FULL;
+		node->blink = pca95xx_wave_timing(chip->base_ns,
+						  PCA95XX_WAVE(pdata->psc[gen], pdata->pwm[gen]));
 	}
 
-	return false;
+	return true;
 }
 
 static void pca95xx_read_pdata(struct pca95xx_board *board, struct device *dev,

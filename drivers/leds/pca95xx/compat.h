@@ -5,7 +5,6 @@
 
 #include <linux/gpio/driver.h>
 #include <linux/hrtimer.h>
-#include <linux/i2c.h>
 #include <linux/interrupt.h>
 #include <linux/irq.h>
 #include <linux/leds.h>

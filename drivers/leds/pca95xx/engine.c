@@ -11,8 +11,8 @@
 /* Lines that are read for longer than this are being watched. */
 #define PCA95XX_GLANCE_NS	(100ULL * NSEC_PER_MSEC)
 
-/* Take a step, unless this is the pause after a failure. Each further failure doubles that. */
-static void pca95xx_step(struct pca95xx_engine *engine, const struct pca95xx_job *job)
+/* Sync, unless this is the pause after a failure. Each further failure doubles that. */
+static void pca95xx_try_sync(struct pca95xx_engine *engine, const struct pca95xx_job *job)
 {
 	unsigned int pause_ms = engine->backoff_ms;
 
@@ -37,7 +37,7 @@ static int pca95xx_run(struct pca95xx_engine *engine, const struct pca95xx_job *
 	if (!engine->running)
 		return -EIO;
 
-	pca95xx_step(engine, job);
+	pca95xx_try_sync(engine, job);
 	next = engine->backoff_ms ? engine->retry_at : pca95xx_sync_due(engine, &lazy);
 	if (next == PCA95XX_NEVER)
 		hrtimer_try_to_cancel(&engine->timer);
@@ -206,9 +206,9 @@ int pca95xx_engine_flush(struct pca95xx_engine *engine, unsigned long pins)
 
 /* Stop writing LEDs, and leave them as pca95xx_wish_rest() says. The wishes stay. */
 void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained,
-			 unsigned long undimmed)
+			 unsigned long kept)
 {
-	struct pca95xx_job job = { .rest = true, .retained = retained, .undimmed = undimmed };
+	struct pca95xx_job job = { .rest = true, .retained = retained, .kept = kept };
 
 	guard(mutex)(&engine->bus_lock);
 	engine->running = false;
@@ -289,7 +289,7 @@ int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsi
 	return pca95xx_outcome(engine, ret);
 }
 
-/* As pca95xx_regs_dump(). The next step reads back, so that the next view is the chip's own. */
+/* As pca95xx_regs_dump(). The next sync reads back, so that the next view is the chip's own. */
 int pca95xx_engine_dump(struct pca95xx_engine *engine, u8 *dump)
 {
 	int ret;

@@ -40,7 +40,7 @@ void pca95xx_engine_release(struct pca95xx_engine *engine, unsigned long pins);
 void pca95xx_engine_start(struct pca95xx_engine *engine, bool resuming);
 int pca95xx_engine_flush(struct pca95xx_engine *engine, unsigned long pins);
 void pca95xx_engine_stop(struct pca95xx_engine *engine, unsigned long retained,
-			 unsigned long undimmed);
+			 unsigned long kept);
 int pca95xx_engine_drive(struct pca95xx_engine *engine, unsigned long pins, unsigned long high,
 			 bool insist);
 int pca95xx_engine_sense(struct pca95xx_engine *engine, unsigned long pins, unsigned long *high,

@@ -14,6 +14,8 @@
 #define PCA95XX_TYPE_BEEPER		2
 #define PCA95XX_TYPE_DIMMER_GPIO	3
 
+#define PCA95XX_LAST_COLOR		(LED_COLOR_ID_MAX - 1)
+
 #define pca95xx_reject(board, fwnode, fmt, ...) \
 	(pca95xx_report((board)->chip->dev, "skipping %pfw: " fmt, fwnode, ##__VA_ARGS__), -EINVAL)
 
@@ -28,10 +30,12 @@ static int pca95xx_read_cell(struct fwnode_handle *fwnode, const char *name, u32
 
 /* This and the next leave @value alone if the property is absent. */
 static int pca95xx_parse_u32(struct pca95xx_board *board, struct fwnode_handle *fwnode,
-			     const char *name, u32 *value)
+			     const char *name, u32 *value, u32 last_known)
 {
 	if (fwnode_property_present(fwnode, name) && pca95xx_read_cell(fwnode, name, value))
 		return pca95xx_reject(board, fwnode, "%s is not one 32-bit cell", name);
+	if (*value > last_known)
+		return pca95xx_reject(board, fwnode, "%s %u is unknown", name, *value);
 
 	return 0;
 }
@@ -54,7 +58,7 @@ static int pca95xx_parse_pin(struct pca95xx_board *board, struct fwnode_handle *
 
 	if (position < 0 && !fwnode_property_present(fwnode, "reg"))
 		return pca95xx_reject(board, fwnode, "reg is missing");
-	if (pca95xx_parse_u32(board, fwnode, "reg", &pin))
+	if (pca95xx_parse_u32(board, fwnode, "reg", &pin, U32_MAX))
 		return -EINVAL;
 	if (pin >= board->chip->part->pins)
 		return pca95xx_reject(board, fwnode, "%s %u is beyond the last pin, %u",
@@ -66,17 +70,6 @@ static int pca95xx_parse_pin(struct pca95xx_board *board, struct fwnode_handle *
 	*pins |= BIT(pin);
 
 	return pin;
-}
-
-static int pca95xx_parse_color(struct pca95xx_board *board, struct fwnode_handle *fwnode,
-			       u32 *color)
-{
-	if (pca95xx_parse_u32(board, fwnode, "color", color))
-		return -EINVAL;
-	if (*color >= LED_COLOR_ID_MAX)
-		return pca95xx_reject(board, fwnode, "color %u is unknown", *color);
-
-	return 0;
 }
 
 /* Leaves @inverted alone if neither property is there, so a channel follows its LED. */
@@ -95,7 +88,7 @@ static int pca95xx_parse_limit(struct pca95xx_board *board, struct fwnode_handle
 {
 	u32 limit = PCA95XX_FULL;
 
-	if (pca95xx_parse_u32(board, fwnode, "max-brightness", &limit))
+	if (pca95xx_parse_u32(board, fwnode, "max-brightness", &limit, U32_MAX))
 		return -EINVAL;
 	if (!limit)
 		return pca95xx_reject(board, fwnode, "max-brightness is 0");
@@ -118,9 +111,10 @@ static int pca95xx_parse_channel(struct pca95xx_board *board, struct fwnode_hand
 	board->intensity[pin] = 0;
 	pca95xx_parse_polarity(fwnode, BIT(pin), &node->inverted);
 
-	return pca95xx_parse_color(board, fwnode, &board->color[pin]) ?:
+	return pca95xx_parse_u32(board, fwnode, "color", &board->color[pin], PCA95XX_LAST_COLOR) ?:
 	       pca95xx_parse_limit(board, fwnode, node) ?:
-	       pca95xx_parse_u32(board, fwnode, "default-intensity", &board->intensity[pin]);
+	       pca95xx_parse_u32(board, fwnode, "default-intensity", &board->intensity[pin],
+				 U32_MAX);
 }
 
 static int pca95xx_parse_channels(struct pca95xx_board *board, struct pca95xx_node *node)
@@ -156,17 +150,14 @@ static int pca95xx_parse_type(struct pca95xx_board *board, struct pca95xx_node *
 			      bool by_position)
 {
 	u32 type = by_position ? PCA95XX_NODE_NONE : PCA95XX_NODE_LED;
+	u32 last = board->chip->part->dimmer ? PCA95XX_TYPE_DIMMER_GPIO : PCA95XX_NODE_GPIO;
 
-	if (pca95xx_parse_u32(board, node->fwnode, "type", &type))
+	if (pca95xx_parse_u32(board, node->fwnode, "type", &type, last))
 		return -EINVAL;
 	if (by_position && type == PCA95XX_TYPE_BEEPER)
 		return pca95xx_reject(board, node->fwnode, "the N2100 beeper is not supported");
-	if (board->chip->part->dimmer && type == PCA95XX_TYPE_DIMMER_GPIO)
-		type = PCA95XX_NODE_GPIO;
-	if (type > PCA95XX_NODE_GPIO)
-		return pca95xx_reject(board, node->fwnode, "type %u is unknown", type);
 
-	node->type = type;
+	node->type = type == PCA95XX_TYPE_DIMMER_GPIO ? PCA95XX_NODE_GPIO : type;
 
 	return 0;
 }
@@ -191,7 +182,7 @@ static int pca95xx_parse_led(struct pca95xx_board *board, struct pca95xx_node *n
 	if (pca95xx_parse_string(board, fwnode, "default-state", &state) ||
 	    pca95xx_parse_string(board, fwnode, "linux,default-trigger", &node->trigger) ||
 	    pca95xx_parse_limit(board, fwnode, node) ||
-	    pca95xx_parse_color(board, fwnode, &node->color))
+	    pca95xx_parse_u32(board, fwnode, "color", &node->color, PCA95XX_LAST_COLOR))
 		return -EINVAL;
 
 	if (!strcmp(state, "on"))

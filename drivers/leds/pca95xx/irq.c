@@ -230,16 +230,6 @@ static void pca95xx_irq_release(struct irq_data *data)
 	gpiochip_irq_relres(data);
 }
 
-static void pca95xx_irq_mask(struct irq_data *data)
-{
-	gpiochip_disable_irq(irq_data_get_irq_chip_data(data), irqd_to_hwirq(data));
-}
-
-static void pca95xx_irq_unmask(struct irq_data *data)
-{
-	gpiochip_enable_irq(irq_data_get_irq_chip_data(data), irqd_to_hwirq(data));
-}
-
 static int pca95xx_irq_set_type(struct irq_data *data, unsigned int type)
 {
 	return type & IRQ_TYPE_LEVEL_MASK ? -EINVAL : 0;
@@ -254,12 +244,11 @@ static int pca95xx_irq_set_wake(struct irq_data *data, unsigned int on)
 	return 0;
 }
 
+/* There is nothing to mask: the core holds back the edges of an interrupt that is disabled. */
 static const struct irq_chip pca95xx_irq_chip = {
 	.name = "pca95xx",
 	.irq_request_resources = pca95xx_irq_request,
 	.irq_release_resources = pca95xx_irq_release,
-	.irq_mask = pca95xx_irq_mask,
-	.irq_unmask = pca95xx_irq_unmask,
 	.irq_set_type = pca95xx_irq_set_type,
 	.irq_set_wake = pca95xx_irq_set_wake,
 	.flags = IRQCHIP_IMMUTABLE,

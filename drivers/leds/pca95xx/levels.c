@@ -24,7 +24,7 @@
 enum pca95xx_rank {
 	PCA95XX_RANK_DARK,	/* lit LEDs that are left dark */
 	PCA95XX_RANK_CLAIMED,	/* levels that a borrower takes from under a claim */
-	PCA95XX_RANK_EXEMPT,	/* at night, LEDs that are not dimmed and have to borrow */
+	PCA95XX_RANK_EXEMPT,	/* at night, exempt LEDs that have to borrow */
 	PCA95XX_RANK_FULL,	/* and those that ask for their maximum */
 	PCA95XX_RANK_TAKEN,	/* LEDs that lose their level to one with no right to it */
 	PCA95XX_RANK_RETURN,	/* LEDs that use their claim and have to borrow */
@@ -37,7 +37,7 @@ enum pca95xx_rank {
 /* An LED that asks for a dim level. @rank is 0 unless it has one of its own at night. */
 struct pca95xx_dim_led {
 	const u8 *pin;
-	u8 led, count, rank;
+	u8 lowest, count, rank;
 	u16 limit;
 };
 
@@ -46,9 +46,9 @@ struct pca95xx_fit {
 	struct pca95xx_levels *levels;
 	const struct pca95xx_wishes *wishes;
 	u16 want[PCA95XX_MAX_PINS];	/* by pin, its wish after night mode */
-	u8 pin[PCA95XX_MAX_PINS];	/* those of each color in turn, the brightest first */
-	struct pca95xx_dim_led color[PCA95XX_MAX_PINS];
-	unsigned int pins, colors;
+	u8 pin[PCA95XX_MAX_PINS];	/* those of each LED in turn, the brightest first */
+	struct pca95xx_dim_led led[PCA95XX_MAX_PINS];
+	unsigned int pins, leds;
 	u16 *asked_by;			/* by duty, the LEDs whose own level it is */
 	u16 changed;			/* those that just went to a dim level, or from one */
 	u16 recent;			/* or did so in the last PCA95XX_AT_ONCE_MS */
@@ -74,18 +74,18 @@ u16 pca95xx_night_scale(const struct pca95xx_wishes *wishes, unsigned int pin, u
 {
 	unsigned int share = duty * wishes->panel.percent;
 
-	if (!(pca95xx_dimmed(wishes) & BIT(pin)))
+	if (!(pca95xx_scaled(wishes) & BIT(pin)))
 		return duty;
 
 	return share ? max(share / PCA95XX_DAY, 1U) : PCA95XX_OFF;
 }
 
-static u32 pca95xx_error(const struct pca95xx_fit *fit, const struct pca95xx_dim_led *color,
+static u32 pca95xx_error(const struct pca95xx_fit *fit, const struct pca95xx_dim_led *led,
 			 const u16 *given)
 {
 	u32 sum = 0;
 
-	for (const u8 *pin = color->pin; pin < color->pin + color->count; pin++)
+	for (const u8 *pin = led->pin; pin < led->pin + led->count; pin++)
 		sum += (given[*pin] - fit->want[*pin]) * (given[*pin] - fit->want[*pin]);
 
 	return sum;
@@ -96,32 +96,32 @@ static u32 pca95xx_error(const struct pca95xx_fit *fit, const struct pca95xx_dim
  * LED: the darker of two, and none above a brighter channel's. Returns whether
  * the brightest channels are lit.
  */
-static bool pca95xx_nearest(const struct pca95xx_fit *fit, const struct pca95xx_dim_led *color,
+static bool pca95xx_nearest(const struct pca95xx_fit *fit, const struct pca95xx_dim_led *led,
 			    const u16 *open, struct pca95xx_trial *trial)
 {
-	int ceiling = color->limit, lowest = ceiling;
+	int ceiling = led->limit, darkest = ceiling;
 	bool lit = true;
 
-	for (const u8 *pin = color->pin; pin < color->pin + color->count; pin++) {
+	for (const u8 *pin = led->pin; pin < led->pin + led->count; pin++) {
 		int want = fit->want[*pin], best = PCA95XX_OFF, used = PCA95XX_GENS;
-		bool brightest = want == fit->want[*color->pin];
+		bool brightest = want == fit->want[*led->pin];
 		int least = brightest ? INT_MAX : want;
 
 		if (!brightest && want < fit->want[pin[-1]])
-			ceiling = lowest;
+			ceiling = darkest;
 
 		for (unsigned int i = 0; i <= PCA95XX_GENS; i++) {
 			int level = PCA95XX_ON, gap;
 
 			if (i < PCA95XX_GENS) {
-				if (!trial->duty[i] || !(open[i] & BIT(color->led)))
+				if (!trial->duty[i] || !(open[i] & BIT(led->lowest)))
 					continue;
 				level = pca95xx_polarize(fit->wishes, *pin, trial->duty[i]);
 			}
 
 			/* An exempt LED may show a fault, so it had better be too bright. */
 			gap = abs(level - want);
-			if (color->rank == PCA95XX_RANK_EXEMPT && brightest && level < want)
+			if (led->rank == PCA95XX_RANK_EXEMPT && brightest && level < want)
 				gap += PCA95XX_ON;
 
 			if (level <= ceiling && (gap < least || (gap == least && level < best))) {
@@ -133,8 +133,8 @@ static bool pca95xx_nearest(const struct pca95xx_fit *fit, const struct pca95xx_
 
 		trial->given[*pin] = best;
 		if (used < PCA95XX_GENS)
-			trial->users[used] |= BIT(color->led);
-		lowest = min(lowest, best);
+			trial->users[used] |= BIT(led->lowest);
+		darkest = min(darkest, best);
 		lit &= best || !brightest;
 	}
 
@@ -196,30 +196,30 @@ static void pca95xx_try(const struct pca95xx_fit *fit, struct pca95xx_trial *tri
 {
 	static const u16 all[] = { U16_MAX, U16_MAX };
 	u16 open[] = { pca95xx_try_level(fit, trial, 0, a), pca95xx_try_level(fit, trial, 1, b) };
-	const struct pca95xx_dim_led *color;
+	const struct pca95xx_dim_led *led;
 
-	for (color = fit->color; color < fit->color + fit->colors; color++) {
-		u16 led = BIT(color->led);
+	for (led = fit->led; led < fit->led + fit->leds; led++) {
+		u16 bit = BIT(led->lowest);
 		unsigned int own = 0;
 		u32 error;
 
-		if (!pca95xx_nearest(fit, color, open, trial))
-			trial->cost[pca95xx_nearest(fit, color, all, trial) ?
+		if (!pca95xx_nearest(fit, led, open, trial))
+			trial->cost[pca95xx_nearest(fit, led, all, trial) ?
 				    PCA95XX_RANK_SHAKEN : PCA95XX_RANK_DARK]++;
 
-		error = pca95xx_error(fit, color, trial->given);
+		error = pca95xx_error(fit, led, trial->given);
 		for (unsigned int i = 0; i < PCA95XX_GENS; i++)
-			own += !!(pca95xx_exact(fit, trial, i) & led);
+			own += !!(pca95xx_exact(fit, trial, i) & bit);
 		trial->cost[PCA95XX_RANK_ERROR] += error;
-		if ((fit->back[0] | fit->back[1]) & led)
+		if ((fit->back[0] | fit->back[1]) & bit)
 			trial->cost[PCA95XX_RANK_RETURN] += own ? error : PCA95XX_BORROWS;
-		if (color->rank)
-			trial->cost[color->rank] += own ? error : PCA95XX_BORROWS;
+		if (led->rank)
+			trial->cost[led->rank] += own ? error : PCA95XX_BORROWS;
 
 		/* It is no loss to be exact on the other level, or better off with both. */
-		if (error && (trial->robbed | trial->evicted) & led &&
-		    (own < PCA95XX_GENS || error >= pca95xx_error(fit, color, fit->levels->given)))
-			trial->cost[trial->robbed & led ? PCA95XX_RANK_TAKEN :
+		if (error && (trial->robbed | trial->evicted) & bit &&
+		    (own < PCA95XX_GENS || error >= pca95xx_error(fit, led, fit->levels->given)))
+			trial->cost[trial->robbed & bit ? PCA95XX_RANK_TAKEN :
 							  PCA95XX_RANK_SHAKEN]++;
 	}
 }
@@ -259,40 +259,40 @@ static noinline_for_stack void pca95xx_search(const struct pca95xx_fit *fit,
 	}
 }
 
-static void pca95xx_add_dim_led(struct pca95xx_fit *fit, unsigned int led)
+static void pca95xx_add_dim_led(struct pca95xx_fit *fit, unsigned int lowest)
 {
 	const struct pca95xx_wishes *wishes = fit->wishes;
-	struct pca95xx_dim_led *color = &fit->color[fit->colors++];
-	unsigned long pins = wishes->channels[led], dimmed = pca95xx_dimmed(wishes);
-	u16 limit = wishes->pin[led].limit;
+	struct pca95xx_dim_led *led = &fit->led[fit->leds++];
+	unsigned long pins = wishes->channels[lowest], scaled = pca95xx_scaled(wishes);
+	u16 limit = wishes->pin[lowest].limit;
 	u8 *list = fit->pin + fit->pins;
 	unsigned int pin, i;
 	bool full = true;
 
 	fit->pins += hweight_long(pins);
-	color->led = led;
-	color->pin = list;
-	color->limit = pca95xx_night_scale(wishes, led, limit);
+	led->lowest = lowest;
+	led->pin = list;
+	led->limit = pca95xx_night_scale(wishes, lowest, limit);
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
-		for (i = color->count++; i && fit->want[list[i - 1]] < fit->want[pin]; i--)
+		for (i = led->count++; i && fit->want[list[i - 1]] < fit->want[pin]; i--)
 			list[i] = list[i - 1];
 		list[i] = pin;
 		full &= !wishes->pin[pin].duty || wishes->pin[pin].duty == limit;
 	}
 
-	if (dimmed && !(dimmed & pins))
-		color->rank = PCA95XX_RANK_EXEMPT;
-	else if (dimmed && full)
-		color->rank = PCA95XX_RANK_FULL;
+	if (scaled && !(scaled & pins))
+		led->rank = PCA95XX_RANK_EXEMPT;
+	else if (scaled && full)
+		led->rank = PCA95XX_RANK_FULL;
 
 	/* Its own levels: the best one for several channels is their mean. */
-	for (unsigned int from = 0; from < color->count; from++) {
+	for (unsigned int from = 0; from < led->count; from++) {
 		unsigned int sum = 0;
 
-		for (i = from; i < color->count && pca95xx_is_dim(fit->want[list[i]]); i++) {
+		for (i = from; i < led->count && pca95xx_is_dim(fit->want[list[i]]); i++) {
 			sum += pca95xx_polarize(wishes, list[i], fit->want[list[i]]);
-			fit->asked_by[DIV_ROUND_CLOSEST(sum, i - from + 1)] |= BIT(led);
+			fit->asked_by[DIV_ROUND_CLOSEST(sum, i - from + 1)] |= BIT(lowest);
 		}
 	}
 }
@@ -466,9 +466,9 @@ static u8 pca95xx_adopt(struct pca95xx_levels *levels, const struct pca95xx_wish
 void pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_wishes *wishes,
 			   u64 now)
 {
-	unsigned long dimmed = pca95xx_dimmed(wishes), dim = 0, changed = 0;
-	unsigned long kept = levels->deadline ? 0 : ~wishes->changed & ~dimmed;
-	u32 night = dimmed ? dimmed << 8 | wishes->panel.percent : 0;
+	unsigned long scaled = pca95xx_scaled(wishes), dim = 0, changed = 0;
+	unsigned long kept = levels->deadline ? 0 : ~wishes->changed & ~scaled;
+	u32 night = scaled ? scaled << 8 | wishes->panel.percent : 0;
 	u8 reserved;
 
 	/* At dusk and dawn, every request is new. */

@@ -5,7 +5,7 @@
  * Each byte takes effect as it arrives, and a write may break off after any of
  * them. So pins leave a generator before it changes, and join it afterwards.
  * The second comes free, because the generators' registers precede the
- * selectors. The first takes a step of its own.
+ * selectors. The first takes a write of its own.
  *
  * The chip may have lost power since the last write, which leaves its
  * generators at half duty. So a write that connects an LED with a limit to a

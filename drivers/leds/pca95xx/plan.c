@@ -315,14 +315,14 @@ static unsigned long pca95xx_at_risk(const struct pca95xx_draft *draft,
 				     const struct pca95xx_plan *plan)
 {
 	const struct pca95xx_wishes *wishes = draft->wishes;
-	bool whole = plan->target.changed & PCA95XX_WHOLE_PANEL;
-	unsigned long pins = whole ? wishes->leds : plan->target.capped;
+	bool afresh = plan->target.changed & PCA95XX_WHOLE_PANEL;
+	unsigned long pins = afresh ? wishes->leds : plan->target.capped;
 	unsigned int pin;
 
 	/* A blink's wave is above every limit, as its peaks are. */
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS) {
 		u32 wave = pca95xx_pin_wave(wishes->part, &draft->image, pin);
-		u16 limit = whole ? plan->levels.given[pin] :
+		u16 limit = afresh ? plan->levels.given[pin] :
 			    pca95xx_night_scale(wishes, pin, wishes->pin[pin].limit);
 
 		if (pca95xx_polarize(wishes, pin, wave) <= limit)
@@ -339,7 +339,7 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 	struct pca95xx_draft draft = { .wishes = wishes, .image = *shadow };
 	struct pca95xx_target *target = &plan->target;
 	unsigned long changed = wishes->changed;
-	bool whole = changed & PCA95XX_WHOLE_PANEL;
+	bool afresh = changed & PCA95XX_WHOLE_PANEL;
 	unsigned int pin;
 
 	pca95xx_levels_update(&plan->levels, wishes, now);
@@ -347,7 +347,7 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 
 	*target = (struct pca95xx_target){
 		.changed = changed,
-		.capped = pca95xx_dimmed(wishes),
+		.capped = pca95xx_scaled(wishes),
 		.inverted = wishes->inverted,
 	};
 	plan->emulated = 0;
@@ -360,9 +360,9 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 
 	pca95xx_keep_gens(&draft);
 	pca95xx_place_fixed(&draft);
-	pca95xx_place_blinks(&draft, whole ? wishes->leds : changed);
+	pca95xx_place_blinks(&draft, afresh ? wishes->leds : changed);
 	pca95xx_place_waiting_blinks(&draft, plan, now);
-	if (whole)
+	if (afresh)
 		pca95xx_untangle(&draft);
 	target->at_risk = pca95xx_at_risk(&draft, plan);
 

@@ -68,7 +68,7 @@ void pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_w
  * @image: the registers at the end
  * @changed: the pins that were asked to change; the others are bystanders
  * @together: those of them that must change in a single write
- * @capped: the pins of LEDs with a limit, or dimmed for the night
+ * @capped: the pins of LEDs with a limit, or that night mode scales
  * @at_risk: the pins that would be too bright if they stayed where they are
  * @inverted: the pins whose LED is dark while they sink
  * @rewrite: the registers to write even if the chip should have them already

@@ -88,14 +88,14 @@ int pca95xx_regs_read(struct pca95xx_regs *regs, struct pca95xx_image *image, un
  */
 int pca95xx_regs_probe(struct pca95xx_regs *regs, struct pca95xx_image *image)
 {
-	static const u32 needs[PCA95XX_PROTOCOLS] = {
+	static const u32 needs[] = {
 		[PCA95XX_I2C] = I2C_FUNC_I2C,
 		[PCA95XX_SMBUS_BLOCK] = I2C_FUNC_SMBUS_I2C_BLOCK,
 		[PCA95XX_SMBUS_BYTE] = I2C_FUNC_SMBUS_BYTE_DATA,
 	};
 	int ret = -EOPNOTSUPP;
 
-	for (unsigned int i = regs->protocol; i < PCA95XX_PROTOCOLS && ret == -EOPNOTSUPP; i++) {
+	for (unsigned int i = regs->protocol; i < ARRAY_SIZE(needs) && ret == -EOPNOTSUPP; i++) {
 		regs->protocol = i;
 		if (i2c_check_functionality(regs->client->adapter, needs[i]))
 			ret = pca95xx_regs_read(regs, image, 0, pca95xx_image_regs(regs->part));
@@ -133,17 +133,17 @@ int pca95xx_regs_input(struct pca95xx_regs *regs, unsigned long pins, unsigned l
 	*high = 0;
 
 	for (unsigned int addr = 0; addr < pca95xx_input_regs(regs->part); addr++) {
-		u8 levels;
+		u8 input;
 		int ret;
 
 		if (!(pins >> addr * BITS_PER_BYTE & U8_MAX))
 			continue;
 
-		ret = pca95xx_read(regs, addr, &levels, 1);
+		ret = pca95xx_read(regs, addr, &input, 1);
 		if (ret)
 			return ret;
 
-		*high |= levels << addr * BITS_PER_BYTE & pins;
+		*high |= input << addr * BITS_PER_BYTE & pins;
 	}
 
 	return 0;

@@ -109,7 +109,6 @@ static void pca95xx_examine(struct device *dev, const struct pca95xx_node *node,
 void pca95xx_report_unused(const struct pca95xx_board *board, struct device *dev)
 {
 	const char *replaced = "its pin is part of a multi-led that begins at another";
-	unsigned long later_channels = 0;
 	struct fwnode_handle *child;
 	struct device_node *np;
 	u32 pin;
@@ -122,13 +121,12 @@ void pca95xx_report_unused(const struct pca95xx_board *board, struct device *dev
 		if (node->multicolor)
 			fwnode_for_each_available_child_node(node->fwnode, child)
 				pca95xx_examine(dev, node, child);
-		later_channels |= node->pins & ~BIT(pin);
 	}
 
 	/* An overlay disables the LEDs that a multi-led replaces, and copies only the first. */
 	for_each_child_of_node(dev_of_node(dev), np) {
 		if (of_device_is_available(np) || of_property_read_u32(np, "reg", &pin) ||
-		    pin >= PCA95XX_MAX_PINS || !(later_channels & BIT(pin)))
+		    pin >= PCA95XX_MAX_PINS || !(board->used & BIT(pin)) || board->node[pin].pins)
 			continue;
 
 		child = of_fwnode_handle(np);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The one step that makes a chip true to its wishes.
+ * The sync, which makes a chip true to its wishes.
  *
  * Probe, a request, an emulated edge, a write to a line, a retry, a repair,
  * suspend and resume are all the same: read the chip if that is due, plan,
@@ -218,11 +218,11 @@ static noinline_for_stack int pca95xx_rest(struct pca95xx_engine *engine,
 	pca95xx_take_wishes(engine, &wishes);
 	now = ktime_get_ns();
 	pca95xx_renew(engine, wishes.changed, 0);
-	pca95xx_wish_rest(&wishes, job->retained, job->undimmed);
+	pca95xx_wish_rest(&wishes, job->retained, job->kept);
 	pca95xx_plan_update(&aside, &wishes, &engine->shadow, now);
 
 	/* If the night takes a generator that a kept LED needs, it ends for all. */
-	for_each_set_bit(pin, &job->undimmed, PCA95XX_MAX_PINS) {
+	for_each_set_bit(pin, &job->kept, PCA95XX_MAX_PINS) {
 		const struct pca95xx_wish *wish = &wishes.pin[pin];
 
 		if (aside.levels.given[pin] != wish->duty ||
@@ -236,7 +236,7 @@ static noinline_for_stack int pca95xx_rest(struct pca95xx_engine *engine,
 	return pca95xx_reach(engine, aside.target);
 }
 
-/* A line's level becomes its wish once it has landed. Until then, the next plan would undo it. */
+/* A line's value becomes its wish once it has landed. Until then, the next plan would undo it. */
 static int pca95xx_write_lines(struct pca95xx_engine *engine, struct pca95xx_lines lines)
 {
 	struct pca95xx_target target = {
@@ -291,7 +291,7 @@ static u64 pca95xx_leds_due(struct pca95xx_engine *engine, bool lines)
 	return changed & (engine->wishes.leds | PCA95XX_WHOLE_PANEL) ? 0 : PCA95XX_NEVER;
 }
 
-/* Returns when the next step is due. @lazy gets the time of one that should wake no processor. */
+/* Returns when the next sync is due. @lazy gets the time of one that should wake no processor. */
 u64 pca95xx_sync_due(struct pca95xx_engine *engine, u64 *lazy)
 {
 	u64 check = pca95xx_check_due(engine, lazy);

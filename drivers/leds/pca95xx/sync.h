@@ -18,7 +18,6 @@ enum pca95xx_protocol {
 	PCA95XX_I2C,
 	PCA95XX_SMBUS_BLOCK,
 	PCA95XX_SMBUS_BYTE,
-	PCA95XX_PROTOCOLS
 };
 
 /**
@@ -54,13 +53,13 @@ struct pca95xx_lines {
 };
 
 /**
- * struct pca95xx_job - what one step should do besides what is due
+ * struct pca95xx_job - what one sync should do besides what is due
  * @lines: set these, last of all
  * @urgent: write the LEDs, however busy, and end the flashes of these pins, however short
  * @verify: write them too, but read the chip first, unless that was done in the last 5 s
  * @rest: turn the LEDs off
  * @retained: but for these pins
- * @undimmed: and end the night for these
+ * @kept: and end the night for these
  */
 struct pca95xx_job {
 	struct pca95xx_lines lines;
@@ -68,7 +67,7 @@ struct pca95xx_job {
 	bool verify;
 	bool rest;
 	unsigned long retained;
-	unsigned long undimmed;
+	unsigned long kept;
 };
 
 /**
@@ -93,7 +92,7 @@ struct pca95xx_job {
  * @plan: how the wishes are to be met
  * @lock: guards the two that follow; taken in any context, inside @bus_lock
  * @wishes: what was asked
- * @asked: there has been a request since the last step, if only for what was asked before
+ * @asked: there has been a request since the last sync, if only for what was asked before
  * @work: the worker
  * @timer: wakes it for the next write, read or retry
  * @idle_work: or this does, for an idle check that can wait until a processor is awake

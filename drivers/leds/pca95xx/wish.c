@@ -164,12 +164,12 @@ EXPORT_SYMBOL_IF_KUNIT(pca95xx_wish_panel);
 
 /*
  * Turn the wishes into those for a chip that is left alone. The next driver will
- * take what the @undimmed pins show for what was asked, so night ends for them.
+ * take what the @kept pins show for what was asked, so night ends for them.
  */
 void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained,
-		       unsigned long undimmed)
+		       unsigned long kept)
 {
-	wishes->panel.exempt |= undimmed;
+	wishes->panel.exempt |= kept;
 	pca95xx_wish_steady(wishes, wishes->leds & ~retained, 0);
 	wishes->changed |= PCA95XX_WHOLE_PANEL;
 	wishes->resting = true;

@@ -89,7 +89,7 @@ static inline u32 pca95xx_polarize(const struct pca95xx_wishes *wishes, unsigned
 }
 
 /* The pins that night mode scales now. */
-static inline unsigned long pca95xx_dimmed(const struct pca95xx_wishes *wishes)
+static inline unsigned long pca95xx_scaled(const struct pca95xx_wishes *wishes)
 {
 	return wishes->panel.percent < PCA95XX_DAY ? wishes->leds & ~wishes->panel.exempt : 0;
 }
@@ -113,7 +113,7 @@ void pca95xx_wish_request(struct pca95xx_wishes *wishes, const struct pca95xx_re
 void pca95xx_wish_steady(struct pca95xx_wishes *wishes, unsigned long pins, unsigned long on);
 void pca95xx_wish_panel(struct pca95xx_wishes *wishes, struct pca95xx_panel panel);
 void pca95xx_wish_rest(struct pca95xx_wishes *wishes, unsigned long retained,
-		       unsigned long undimmed);
+		       unsigned long kept);
 
 /* The edges of emulated blinks. Times are nanoseconds of CLOCK_MONOTONIC. */
 bool pca95xx_faster(u32 base_ns, u32 a, u32 b);

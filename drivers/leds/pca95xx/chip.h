@@ -28,7 +28,7 @@
 #define PCA95XX_OFF		0
 #define PCA95XX_ON		256
 
-/**
+/*
  * struct pca95xx_part - one kind of chip
  * @name: its I2C device id
  * @pins: the number of LED pins
@@ -113,10 +113,8 @@ bool pca95xx_is_other_family(const struct pca95xx_part *part, const struct pca95
 /* The shortest emulated time: at most 50 writes a second for one timing. */
 #define PCA95XX_FLOOR_MS	20
 
-/**
+/*
  * struct pca95xx_timing - a blink, or all zeroes for a steady light
- * @on_ms: the lit time
- * @off_ms: the dark time
  * @wave: a generator setting that is near enough, and whose times then count; or 0
  */
 struct pca95xx_timing {

@@ -6,10 +6,8 @@
 #include "compat.h"
 #include "pca95xx.h"
 
-/**
+/*
  * struct pca95xx_gpio - one chip's lines
- * @gc: the gpiochip
- * @chip: the chip
  * @irq: its edge events, or NULL
  * @outputs: the direction, which the chip does not know
  * @fresh: the lines that have been given no direction since they were requested

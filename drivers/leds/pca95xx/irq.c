@@ -42,10 +42,9 @@ static const struct kernel_param_ops pca95xx_edge_poll_ms_ops = {
 module_param_cb(edge_poll_ms, &pca95xx_edge_poll_ms_ops, &edge_poll_ms, 0644);
 MODULE_PARM_DESC(edge_poll_ms, "Look for edges this often while somebody listens (default 20)");
 
-/**
+/*
  * struct pca95xx_line - tells one line's listeners, so that a slow one holds up no other
  * @work: runs until their handlers have finished
- * @irq: the chip's events
  * @latched_until: until when they read the edge's value and not the pin's, in jiffies
  */
 struct pca95xx_line {
@@ -54,10 +53,8 @@ struct pca95xx_line {
 	unsigned long latched_until;
 };
 
-/**
+/*
  * struct pca95xx_irq - the edge events of one chip
- * @chip: the chip
- * @gc: its gpiochip
  * @work: the poll
  * @line: by pin
  * @lock: keeps the readings in order, and guards all that follows

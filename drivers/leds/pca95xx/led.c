@@ -21,10 +21,9 @@ struct pca95xx_delay {
 	u32 reported;
 };
 
-/**
+/*
  * struct pca95xx_led - one LED
  * @mc: its class device; a plain LED uses only @mc.led_cdev
- * @chip: its chip
  * @on: the lit time of its blink
  * @off: the dark time
  * @pins: its pin, or its channels' pins

@@ -23,21 +23,16 @@ enum pca95xx_node_type {
 	PCA95XX_NODE_GPIO,
 };
 
-/**
+/*
  * struct pca95xx_node - an LED or a line that has been checked
  * @fwnode: its firmware node, with a reference until unbind, or NULL
- * @type: what it makes of its pins
  * @pins: one pin, or the channels of a multicolor LED
  * @inverted: those of them that are active-high
  * @name: its name; empty for one made from its pin; NULL to leave that to the cores
- * @trigger: linux,default-trigger, or NULL
- * @color: color
  * @blink: the blink that it starts with, or zeroes
  * @delay_on: the lit time of a blink that names none
  * @delay_off: the dark time; both are 0 if the board has no preference
  * @level: the brightness that it starts with, unless it is kept
- * @max_level: max-brightness
- * @multicolor: it is a multi-led node
  */
 struct pca95xx_node {
 	struct fwnode_handle *fwnode;
@@ -55,9 +50,8 @@ struct pca95xx_node {
 	bool multicolor;
 };
 
-/**
+/*
  * struct pca95xx_board - all LEDs and lines of a chip, for use during probe
- * @chip: the chip
  * @node: by lowest pin, which decides the suffixes of LEDs that share a name
  * @used: the pins of the good child nodes so far
  * @color: by pin, a channel's color
@@ -75,14 +69,11 @@ struct pca95xx_board {
 	int gpio_base;
 };
 
-/**
+/*
  * struct pca95xx - one bound chip; only @panel and its counts of writes change after probe
- * @dev: its device
- * @part: its kind
  * @base_ns: its generators' period at prescaler 0
  * @reset: its RESET line, if that is to be given back
  * @reset_user: its place among the chips that have one
- * @engine: its state
  * @leds: its LEDs
  * @led_lock: keeps their requests in order, and their triggers from being freed
  * @num_leds: how many are registered
@@ -94,8 +85,6 @@ struct pca95xx_board {
  * @panel: what its two files say
  * @brightness_writes: how often the first was written, which pca95xx-check watches
  * @in_step_writes: the same for blink_in_step
- * @state_file: in debugfs
- * @samples_file: beside it
  */
 struct pca95xx {
 	struct device *dev;

@@ -21,9 +21,8 @@ enum pca95xx_role {
 	PCA95XX_FIXED,
 };
 
-/**
+/*
  * struct pca95xx_draft - a plan in the making
- * @wishes: what is asked
  * @image: the registers so far; the selectors are the last to change
  * @want: for each pin, the wave that it could take from a generator, or 0
  * @fixed: the pins whose wave cannot be emulated

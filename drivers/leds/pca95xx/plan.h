@@ -13,7 +13,7 @@
 /* A state that lasts less than this is a passing one, and should shake no neighbour. */
 #define PCA95XX_SETTLE_MS	2000
 
-/**
+/*
  * struct pca95xx_level - one of the two dim levels; the plan chooses its generator
  * @wave: the level as the pins have it, or the blink of a line that is in its place
  * @users: the LEDs that show it
@@ -35,7 +35,7 @@ struct pca95xx_level {
 	bool fades;
 };
 
-/**
+/*
  * struct pca95xx_levels - the fit's result, and all that it remembers
  * @deadline: when a borrower may get something better
  * @fitted_ms: the time of the last search, from which the other times count
@@ -63,7 +63,7 @@ u16 pca95xx_night_scale(const struct pca95xx_wishes *wishes, unsigned int pin, u
 void pca95xx_levels_update(struct pca95xx_levels *levels, const struct pca95xx_wishes *wishes,
 			   u64 now);
 
-/**
+/*
  * struct pca95xx_target - where to go, and what to mind on the way
  * @image: the registers at the end
  * @changed: the pins that were asked to change; the others are bystanders
@@ -83,7 +83,7 @@ struct pca95xx_target {
 	unsigned long rewrite;
 };
 
-/**
+/*
  * struct pca95xx_write - one transfer
  * @image: the registers afterwards
  * @first: the index of the first to write
@@ -101,7 +101,7 @@ bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_im
 			const struct pca95xx_target *target, bool bursts,
 			struct pca95xx_write *write);
 
-/**
+/*
  * struct pca95xx_move - an emulated blink that waits for a generator
  * @due: when it has deserved one for long enough
  * @wave: the blink, or 0
@@ -113,13 +113,11 @@ struct pca95xx_move {
 	u32 victim;
 };
 
-/**
+/*
  * struct pca95xx_plan - the planner's result, and all that it remembers; zeroes are a valid start
  * @target: the registers that the chip should have
  * @emulated: the pins that blink only because there will be further plans
  * @deadline: when the next one is needed, or PCA95XX_NEVER
- * @moves: the blinks that wait
- * @levels: the dim levels
  */
 struct pca95xx_plan {
 	struct pca95xx_target target;
@@ -133,7 +131,7 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 			 const struct pca95xx_image *shadow, u64 now);
 unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes);
 
-/**
+/*
  * struct pca95xx_pace - when a chip's LEDs may next be written; zeroes are a valid start
  * @free_at: when the bytes so far allow another write
  * @rush_at: the same, for a request that would otherwise be late

@@ -20,10 +20,8 @@ enum pca95xx_protocol {
 	PCA95XX_SMBUS_BYTE,
 };
 
-/**
+/*
  * struct pca95xx_regs - the way to one chip
- * @client: its I2C device
- * @part: its kind
  * @protocol: the best that its adapter can do
  * @bytes: the bytes of all transfers that succeeded, addresses included
  */
@@ -52,7 +50,7 @@ struct pca95xx_lines {
 	u16 high;
 };
 
-/**
+/*
  * struct pca95xx_job - what one sync should do besides what is due
  * @lines: set these, last of all
  * @urgent: write the LEDs, however busy, and end the flashes of these pins, however short
@@ -70,10 +68,9 @@ struct pca95xx_job {
 	unsigned long kept;
 };
 
-/**
+/*
  * struct pca95xx_engine - one chip
  * @bus_lock: serialises planning and I/O, and guards all from here to @lock
- * @regs: the way to the chip
  * @shadow: its registers, as last read or written
  * @running: LEDs are written; otherwise their wishes are only recorded
  * @stale: @shadow must be read again before it is used
@@ -88,10 +85,7 @@ struct pca95xx_job {
  * @backoff_ms: its length, or 0 if all is well
  * @errors: the number of transfers that failed
  * @repairs: the number of times that the chip had lost its registers
- * @pace: when the LEDs may be written
- * @plan: how the wishes are to be met
- * @lock: guards the two that follow; taken in any context, inside @bus_lock
- * @wishes: what was asked
+ * @lock: guards @wishes and @asked; taken in any context, inside @bus_lock
  * @asked: there has been a request since the last sync, if only for what was asked before
  * @work: the worker
  * @timer: wakes it for the next write, read or retry

@@ -11,7 +11,7 @@
 /* Beside the pins in a set of those that have changed: all LEDs are planned anew. */
 #define PCA95XX_WHOLE_PANEL	BIT(PCA95XX_MAX_PINS)
 
-/**
+/*
  * struct pca95xx_panel - what is asked of all the LEDs of a chip
  * @exempt: the pins that night mode leaves alone
  * @percent: the share of their light that the others get
@@ -23,7 +23,7 @@ struct pca95xx_panel {
 	bool in_step;
 };
 
-/**
+/*
  * struct pca95xx_wish - what one pin should show
  * @epoch: a time at which @blink, if emulated, goes from dark to lit
  * @blink: the times as asked and the wave that fits them, or zeroes
@@ -39,12 +39,9 @@ struct pca95xx_wish {
 	u16 limit;
 };
 
-/**
+/*
  * struct pca95xx_wishes - everything that a plan is made from
- * @part: the kind of chip
  * @base_ns: its generators' period at prescaler 0
- * @panel: what holds for all its LEDs
- * @pin: the wishes
  * @channels: by pin, all the pins of its LED; a spare pin has only itself
  * @last_lit: by pin, its level when its LED was last asked to light
  * @leds: the pins that belong to an LED; the others are spare
@@ -67,7 +64,7 @@ struct pca95xx_wishes {
 	bool resting;
 };
 
-/**
+/*
  * struct pca95xx_request - a new wish for one LED
  * @pins: its pins
  * @level: the brightness of each, by pin number

@@ -87,7 +87,7 @@ For developers:
   lint             run the linters  [CHECK=one]
   stress           many users and faults at once  [DURATION=seconds SEED=n]
   coverage         list the driver's lines that no test runs
-  bench            compare with the in-tree driver
+  bench            compare with the in-tree driver  [PART=driver|tools]
   picture          draw the README's pictures again
   docs             build the manual in build/html
 Not on Debian 12 or 13? Add CONTAINER=podman or CONTAINER=docker to demo, shell or test.

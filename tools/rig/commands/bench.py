@@ -7,6 +7,7 @@ instructions. The host's speed decides only the last table, of its own tools.
 """
 
 import math
+import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable
@@ -18,7 +19,7 @@ from rig.bench import (costs, drivers, everyday, interrupts, many_chips, panel,
 from rig.bench.drivers import DRIVERS, IN_TREE, KERNEL, OURS, Driver
 from rig.bench.report import Report, heading
 from rig.bench.workloads import WINDOW, WORKLOADS, Steady, Workload
-from rig.host import BUILD, JOBS, ROOT, fresh, run, say
+from rig.host import BUILD, JOBS, ROOT, Error, fresh, run, say
 from rig.trace import wire
 from rig.trace.record import Recording, record
 from rig.vm.guest import pca9552
@@ -147,7 +148,8 @@ def build_helpers() -> Path:
     return folder
 
 
-def record_all(modules: Path, helpers: Path) -> dict[str, Recordings]:
+def record_all(pool: ThreadPoolExecutor, modules: Path,
+               helpers: Path) -> dict[str, Recordings]:
     """Each board's run on each driver. The longest come first."""
     one_chip = ("\nall_dark\n".join(load.script() for load in WORKLOADS)
                 + "insmod /bench.ko\n"
@@ -176,24 +178,22 @@ def record_all(modules: Path, helpers: Path) -> dict[str, Recordings]:
         return record(guest, drivers.prelude(driver) + script)
 
     say(f"Running {len(boards)} boards")
-    with ThreadPoolExecutor(JOBS) as pool:
-        runs = {name: {driver: pool.submit(run_one, name, driver)
-                       for driver in DRIVERS
-                       if (name, driver) not in left_out}
-                for name in boards}
+    runs = {name: {driver: pool.submit(run_one, name, driver)
+                   for driver in DRIVERS if (name, driver) not in left_out}
+            for name in boards}
     return {name: {driver: run.result() for driver, run in each.items()}
             for name, each in runs.items()}
 
 
-def main() -> None:
+def report_driver(report: Report) -> None:
     modules = drivers.build()
     helpers = build_helpers()
-    runs = record_all(modules, helpers)
     with ThreadPoolExecutor(JOBS) as pool:
-        shared = dict(zip(DRIVERS, pool.map(
-            lambda each: shared_bus.run(each, modules, helpers), DRIVERS)))
+        beside = pool.map(lambda each: shared_bus.run(each, modules, helpers),
+                          DRIVERS)
+        runs = record_all(pool, modules, helpers)
+        shared = dict(zip(DRIVERS, beside))
 
-    report = Report()
     report_bytes(report, "Bytes on the wire", WORKLOADS, runs["one"])
     report_total(report, runs["one"])
     report_bytes(report, "With 8 LEDs and 8 lines", everyday.WORKLOADS,
@@ -206,7 +206,18 @@ def main() -> None:
     report_interrupts(report, runs["interrupts"][OURS])
     report_memory(report, runs["one"], modules)
     report_many_chips(report, runs["many"])
-    tools.report(report)
+
+
+PARTS = {"driver": report_driver, "tools": tools.report}
+
+
+def main() -> None:
+    only = os.environ.get("PART")
+    if only and only not in PARTS:
+        raise Error(f"PART={only} is unknown; choose from: " + " ".join(PARTS))
+    report = Report()
+    for name in [only] if only else PARTS:
+        PARTS[name](report)
     say("".join(f"\nFAIL {failure}" for failure in report.failures))
     say(f"{report.passed} passed, {len(report.failures)} failed")
     sys.exit(1 if report.failures else 0)

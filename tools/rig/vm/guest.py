@@ -5,6 +5,7 @@ import contextlib
 import re
 import subprocess
 import threading
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -45,6 +46,20 @@ RAINIER = Board("rainier-bmc", "aspeed-bmc-ibm-rainier.dts", "ttyS4,115200")
 def pca9552(address: int = 0x60, bus: int = 1) -> list[str]:
     """QEMU's own model of the chip, on a Raspberry Pi."""
     return ["-device", f"pca9552,bus=i2c-bus.{bus},address={address:#x}"]
+
+
+def watch(qemu: "subprocess.Popen[str]", seconds: float,
+          ended: threading.Event) -> None:
+    """Kill it in the end. What it waits for a busy host does not count."""
+    deadline = time.monotonic() + seconds
+    waited = 0.0
+    while not ended.wait(deadline + waited - time.monotonic() + 0.1):
+        with contextlib.suppress(OSError):
+            waited = sum(int(file.read_text().split()[1]) for file in Path(
+                f"/proc/{qemu.pid}/task").glob("*/schedstat")) / 1e9
+        if time.monotonic() > deadline + waited:
+            ended.set()
+            qemu.kill()
 
 
 @dataclass
@@ -121,8 +136,8 @@ class Guest:
         with open(log, "w", buffering=1) as out, subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT, errors="replace") as qemu:
-            watchdog = threading.Timer(timeout, qemu.kill)
-            watchdog.start()
+            ended = threading.Event()
+            threading.Thread(target=watch, args=(qemu, timeout, ended)).start()
             try:
                 for line in qemu.stdout or ():
                     out.write(line)
@@ -130,10 +145,10 @@ class Guest:
                         on_line(line.rstrip("\n"))
                     if OFF.search(line):
                         break
-                if watchdog.finished.is_set():
+                if ended.is_set():
                     out.write(f"\nQEMU was killed; it had {timeout:.0f} s\n")
             finally:
-                watchdog.cancel()
+                ended.set()
                 qemu.kill()
         (self.folder / "initramfs").unlink()
         return log.read_text()

@@ -14,8 +14,12 @@ from typing import Any
 
 from rig.host import BUILD, ROOT
 from rig.vm.guest import SPLAT, Guest, excerpt, pca9552
-from rig.vm.kernel import Kernel, source
+from rig.vm.kernel import SANITIZED, Kernel, source
 from rig.vm.leaks import SUSPECTED, leaks
+
+# The KUnit suites take long to build with sanitizers, and do not run there.
+STRESSED = ("drivers/leds/pca95xx/leds-pca95xx.ko", "kunit/pca95xx-sim.ko",
+            "kunit/pca95xx-overlay-loader.ko")
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,8 @@ class Result:
 @functools.cache
 def test_modules(kernel: Kernel) -> Path:
     kernel.build()
-    return kernel.modules("PCA95XX_TESTS=m", *kernel.cached_compiler())
+    return kernel.modules("PCA95XX_TESTS=m", *kernel.cached_compiler(),
+                          *(STRESSED if kernel == SANITIZED else ()))
 
 
 def test_guest(kernel: Kernel, name: str) -> Guest:
@@ -54,17 +59,17 @@ def run_shell(guest: Guest, text: str, cases: list[str],
 
 def run_shells(guest: Guest, scripts: dict[str, list[str]], after: str = "",
                timeout: float = 600, known: str = "",
-               lost: Collection[str] = (), before: str = "") -> list[Result]:
+               lost: Collection[str] = ()) -> list[Result]:
     """
     The same for several scripts, each with a shell and a driver of its own,
-    between some more commands. A case may have a prefix that ends in a colon.
+    and then some more commands. A case may have a prefix that ends in a colon.
     known matches a warning that is the kernel's own, and lost names functions
     whose memory the kernel leaks.
     """
     body = "rmmod leds-pca95xx || echo BUG: the driver stays loaded\n".join(
         f"(\n{text}\nrun_tests {' '.join(cases)}\n)\n"
         for text, cases in scripts.items())
-    console = guest.boot(f"{before}. /harness.sh\n{body}{after}",
+    console = guest.boot(f". /harness.sh\n{body}{after}",
                          timeout + 120 * (len(scripts) - 1))
     if known:
         console = re.sub(known, "(a known warning)", console, flags=re.S)

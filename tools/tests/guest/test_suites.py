@@ -52,7 +52,6 @@ NO_LOCKDEP = """
 modprobe pca95xx-sim
 echo no-lockdep >/sys/kernel/debug/sim0/control
 dmesg -n 1
-rmmod pca95xx-sim
 """
 
 # pytest.ini explains the markers. A suite that needs none needs no entry.
@@ -134,13 +133,14 @@ def all_cases():
                 *MARKERS.get(suite, ())])
 
 
-def needs_lockdep(item, kernel, chosen):
-    """KERNEL=all leaves it to the other kernels, if they run these suites."""
+def under_lockdep(item, kernel, chosen):
+    """KERNEL=all leaves it to the other kernels, for the suites they run."""
     elsewhere = {each.callspec.params["suite"] for each in item.session.items
                  if each.function is test
                  and each.callspec.params["kernel"] != kernel}
-    return not (item.get_closest_marker("no_lockdep")
-                or kernel == DEFAULT and set(chosen) <= elsewhere)
+    if item.get_closest_marker("no_lockdep"):
+        return set()
+    return set(chosen) - elsewhere if kernel == DEFAULT else set(chosen)
 
 
 def boot(item, kernel, suite, chosen):
@@ -163,17 +163,19 @@ def boot(item, kernel, suite, chosen):
     if gcov:
         guest.modules = coverage.instrumented()
     after = coverage.DUMP if gcov else ""
-    before = "" if needs_lockdep(item, kernel, chosen) else NO_LOCKDEP
+    checked = under_lockdep(item, kernel, chosen)
 
     if FILES[suite].suffix == ".sh":
+        # Lockdep cannot come back.
         return suites.run_shells(guest, {
-            FILES[each].read_text(): [f"{each}:{case}" for case in cases]
-            for each, cases in chosen.items()
-        }, after, known="|".join(given("known")), lost=given("lost"),
-            before=before)
+            NO_LOCKDEP * (each not in checked) + FILES[each].read_text():
+                [f"{each}:{case}" for case in chosen[each]]
+            for each in sorted(chosen, key=lambda each: each not in checked)
+        }, after, known="|".join(given("known")), lost=given("lost"))
     if len(chosen) == len(chosen[suite]) == 1:
         guest.boot_args.append(f"kunit.filter_glob=*.{chosen[suite][0]}")
-    return suites.run_kunit(guest, chosen, before, after)
+    return suites.run_kunit(guest, chosen, "" if checked else NO_LOCKDEP,
+                            after)
 
 
 @pytest.fixture(scope="session")

@@ -38,7 +38,8 @@ def build(kernel):
     """Without a vmlinux to link against, the caller checks the symbols."""
     kernel.build("modules_prepare")
     module = f"{DRIVER}/leds-pca95xx.o"
-    symbols = needs(kernel.modules(module, flavour="plain") / module)
+    symbols = needs(kernel.modules(module, *kernel.cached_compiler(),
+                                   flavour="plain") / module)
     assert "i2c_register_driver" in symbols
     return symbols
 

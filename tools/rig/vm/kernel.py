@@ -22,7 +22,11 @@ SUITES = {"6.1": "bookworm", "6.12": "trixie"}
 BACKPORTS, NEWEST = "trixie-backports", "7.3"
 
 # Guests spend over half their time in lockdep, and a call is slow in QEMU.
-INLINE_LOCKDEP = "CFLAGS_lockdep.o=-O3 -finline-limit=2000"
+# Each time that interrupts go off or on, they would also unwind the stack, for
+# a tracepoint that nothing uses.
+FASTER = ("CFLAGS_lockdep.o=-O3 -finline-limit=2000",
+          "CFLAGS_trace_preemptirq.o=-w "
+          "-Dreturn_address=__builtin_return_address")
 
 
 @dataclass(frozen=True)
@@ -217,7 +221,7 @@ class Kernel:
         """By a dry run, which needs the generated headers."""
         run(*self.make("prepare"))
         plan = subprocess.run(
-            self.make("--dry-run", "--keep-going", INLINE_LOCKDEP,
+            self.make("--dry-run", "--keep-going", *FASTER,
                       "KBUILD_MODULES=y", "."),
             env=ENV, capture_output=True, text=True).stdout
         return plan.count("echo '  CC ")
@@ -233,7 +237,7 @@ class Kernel:
                 "left Debian's backports.")
         configs = [ROOT / f"tools/configs/{name}.config"
                    for name in self.configs]
-        key = digest(run(compiler, "--version"), INLINE_LOCKDEP, *targets,
+        key = digest(run(compiler, "--version"), *FASTER, *targets,
                      *(config.read_text() for config in configs))
         stamp = self.out / "built"
         with locked(self.out):
@@ -248,7 +252,7 @@ class Kernel:
                 *configs, cwd=self.out)
             run(*self.make("olddefconfig"))
             follow(f"Linux {self.name}",
-                   self.make(INLINE_LOCKDEP,
+                   self.make(*FASTER,
                              *(targets or (self.arch.image, "modules"))),
                    self.out / "build.log",
                    0 if targets else self.objects_to_build())

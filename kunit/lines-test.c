@@ -6,6 +6,7 @@
 #include <linux/gpio/consumer.h>
 #include <linux/gpio/machine.h>
 #include <linux/interrupt.h>
+#include <linux/irq.h>
 #include <linux/module.h>
 #include <linux/workqueue.h>
 
@@ -204,6 +205,26 @@ static void a_read_swallows_no_edge(struct kunit *test)
 		toggle_and_wait(FALLING);
 		KUNIT_EXPECT_EQ(test, buttons[FALLING].events, 2 * (how + 1));
 	}
+}
+
+/* In free_irq(), the handler goes before the driver is told. This holds that moment. */
+static void no_edge_is_kept_for_the_next_listener(struct kunit *test)
+{
+	struct button *button = &buttons[FALLING];
+	struct irq_data *data;
+
+	listen(test, FALLING, on_press, NULL);
+	free_irq(button->irq, button);
+	data = irq_get_irq_data(button->irq);
+	KUNIT_EXPECT_EQ(test, data->chip->irq_request_resources(data), 0);
+	toggle_and_wait(FALLING);
+	toggle_and_wait(FALLING);
+	data->chip->irq_release_resources(data);
+	gpiod_put(button->line);
+
+	listen(test, FALLING, on_press, NULL);
+	msleep(POLL_MS);
+	KUNIT_EXPECT_EQ(test, button->events, 0);
 }
 
 static void a_pulse_that_only_a_read_saw(struct kunit *test)
@@ -439,6 +460,7 @@ static void lines_suite_exit(struct kunit_suite *suite)
 
 static struct kunit_case lines_cases[] = {
 	KUNIT_CASE(a_read_swallows_no_edge),
+	KUNIT_CASE(no_edge_is_kept_for_the_next_listener),
 	KUNIT_CASE(a_pulse_that_only_a_read_saw),
 	KUNIT_CASE(no_stale_level_from_a_chip_that_has_gone),
 	KUNIT_CASE(a_handler_can_wait_for_its_pin),

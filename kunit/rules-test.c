@@ -8,7 +8,7 @@ KUNIT_ARRAY_PARAM(family, families, model_name);
 
 static unsigned long forecast(const struct judge *j)
 {
-	return pca95xx_plan_forecast(&j->wishes);
+	return pca95xx_plan_forecast(&j->wishes, j->plan.target.image);
 }
 
 static unsigned int offloaded(const struct judge *j)
@@ -236,10 +236,10 @@ static void the_floor_is_foreseen(struct kunit *test)
 	blink(j, 0, 500, 500);
 	light(j, 1, 100);
 	blink(j, 2, 12, 34);
-	KUNIT_EXPECT_EQ(test, forecast(j), BIT(2));
+	KUNIT_EXPECT_EQ(test, forecast(j), BIT(0));
 
 	light(j, 3, 200);
-	KUNIT_EXPECT_EQ(test, forecast(j), 0);
+	KUNIT_EXPECT_EQ(test, forecast(j), BIT(0) | BIT(2));
 
 	/* 20/33 or 20/34 ms, and not the 12/34 that it had in hardware. */
 	light(j, 0, 0);

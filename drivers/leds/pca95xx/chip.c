@@ -2,7 +2,6 @@
 /* The parts, and what their registers mean. */
 
 #include <linux/string.h>
-#include <linux/time64.h>
 
 #include "chip.h"
 #include "compat.h"
@@ -24,12 +23,6 @@ EXPORT_SYMBOL_IF_KUNIT(pca95xx_parts);
 #define PCA95XX_SEL_MASK	3
 #define PCA95XX_SEL_GEN		2
 #define PCA95XX_SEL_SHIFT(pin)	(2 * ((pin) % 4))
-
-u32 pca95xx_nominal_base_ns(const struct pca95xx_part *part)
-{
-	return DIV_ROUND_CLOSEST(NSEC_PER_SEC, part->clock_hz);
-}
-EXPORT_SYMBOL_IF_KUNIT(pca95xx_nominal_base_ns);
 
 enum pca95xx_source pca95xx_get_source(const struct pca95xx_part *part,
 				       const struct pca95xx_image *image, unsigned int pin)
@@ -125,9 +118,10 @@ bool pca95xx_is_other_family(const struct pca95xx_part *part, const struct pca95
 		const u8 *found = image->reg + (inputs > pca95xx_input_regs(part));
 		const u8 *expected = reset + (inputs < pca95xx_input_regs(part));
 		unsigned int last = PCA95XX_LS(0) - (inputs != pca95xx_input_regs(part));
+		/* A two-pin part has ones in the upper half of LS0, which its driver ignores. */
+		u8 mask = part->pins < 4 || (inputs == 1 && found[last] >= 0xf0) ? 0x0f : 0xff;
 
-		/* Of LS0, a two-pin part has only the lower half. */
-		if (!memcmp(found, expected, last) && !((found[last] ^ expected[last]) & 0x0f))
+		if (!memcmp(found, expected, last) && !((found[last] ^ expected[last]) & mask))
 			return true;
 	}
 

@@ -6,6 +6,7 @@
 #include <linux/bits.h>
 #include <linux/math.h>
 #include <linux/minmax.h>
+#include <linux/time64.h>
 #include <linux/types.h>
 
 #define PCA95XX_MAX_PINS	16
@@ -92,7 +93,11 @@ static inline unsigned int pca95xx_image_regs(const struct pca95xx_part *part)
 	return PCA95XX_LS(part->pins - 1) + 1;
 }
 
-u32 pca95xx_nominal_base_ns(const struct pca95xx_part *part);
+static inline u32 pca95xx_nominal_base_ns(const struct pca95xx_part *part)
+{
+	return DIV_ROUND_CLOSEST(NSEC_PER_SEC, part->clock_hz);
+}
+
 enum pca95xx_source pca95xx_get_source(const struct pca95xx_part *part,
 				       const struct pca95xx_image *image, unsigned int pin);
 void pca95xx_set_source(const struct pca95xx_part *part, struct pca95xx_image *image,

@@ -121,7 +121,8 @@ unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine)
 	scoped_guard(spinlock_irqsave, &engine->lock)
 		wishes = engine->wishes;
 
-	return pca95xx_plan_forecast(&wishes);
+	/* The registers only break a tie, so it does no harm if they are just being written. */
+	return pca95xx_plan_forecast(&wishes, data_race(engine->shadow));
 }
 
 /* Read the chip and adopt what it shows. No LED is written until the engine is started. */

@@ -233,14 +233,9 @@ static int pca95xx_parse_name(struct pca95xx_board *board, struct pca95xx_node *
 		node->name = label;
 
 	/* The older form ignores color and function. */
-	if (!label && led && by_position) {
-		const char *name = fwnode_get_name(node->fwnode);
-
-		node->name = devm_kasprintf(board->chip->dev, GFP_KERNEL, "%.*s",
-					    (int)strcspn(name, "@"), name);
-		if (!node->name)
-			return -ENOMEM;
-	}
+	if (!label && led && by_position)
+		node->name = is_of_node(node->fwnode) ? to_of_node(node->fwnode)->name :
+							fwnode_get_name(node->fwnode);
 
 	return 0;
 }
@@ -306,23 +301,15 @@ int pca95xx_read_fwnode(struct pca95xx_board *board)
 
 	device_for_each_child_node(dev, child) {
 		struct pca95xx_node node = { .fwnode = child, .max_level = PCA95XX_FULL };
-		int ret;
 
-		if (fwnode_property_present(child, "gpio-hog"))
+		if (fwnode_property_present(child, "gpio-hog") ||
+		    pca95xx_parse_node(board, &node, position++, any_reg))
 			continue;
 
-		ret = pca95xx_parse_node(board, &node, position++, any_reg);
-		if (ret == -ENOMEM) {
-			fwnode_handle_put(child);
-			return ret;
-		}
-
-		if (!ret) {
-			board->used |= node.pins;
-			board->lines |= node.type == PCA95XX_NODE_GPIO;
-			board->node[__ffs(node.pins)] = node;
-			nodes[__ffs(node.pins)] = fwnode_handle_get(child);
-		}
+		board->used |= node.pins;
+		board->lines |= node.type == PCA95XX_NODE_GPIO;
+		board->node[__ffs(node.pins)] = node;
+		nodes[__ffs(node.pins)] = fwnode_handle_get(child);
 	}
 
 	return 0;

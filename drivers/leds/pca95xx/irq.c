@@ -137,7 +137,8 @@ static void pca95xx_irq_deliver(struct work_struct *work)
 	struct pca95xx_irq *irq = line->irq;
 	unsigned int pin = line - irq->line, virq = irq_find_mapping(irq->gc->irq.domain, pin);
 
-	if (!pca95xx_irq_next(irq, pin, irq_get_trigger_type(virq)))
+	/* The core would keep an edge that has no handler, for whoever requests the line next. */
+	if (!pca95xx_irq_next(irq, pin, irq_has_action(virq) ? irq_get_trigger_type(virq) : 0))
 		return;
 
 	generic_handle_irq_safe(virq);
@@ -151,21 +152,20 @@ static void pca95xx_irq_deliver(struct work_struct *work)
 static void pca95xx_irq_poll(struct work_struct *work)
 {
 	struct pca95xx_irq *irq = container_of(work, struct pca95xx_irq, work.work);
-	unsigned long ticks = msecs_to_jiffies(READ_ONCE(edge_poll_ms)), lines;
+	unsigned long next = jiffies + msecs_to_jiffies(READ_ONCE(edge_poll_ms)), lines = 0;
 	unsigned int pin;
 
 	guard(mutex)(&irq->lock);
 	if (!irq->watched || irq->closed)
 		return;
 
-	/* A timer fires one tick late. */
-	mod_delayed_work(system_freezable_wq, &irq->work, max(ticks - 1, 1UL));
-	if (pca95xx_irq_sense(irq, irq->watched, true))
-		return;
-
-	lines = irq->pending | irq->resend;
+	if (!pca95xx_irq_sense(irq, irq->watched, true))
+		lines = irq->pending | irq->resend;
 	for_each_set_bit(pin, &lines, PCA95XX_MAX_PINS)
 		queue_work(system_freezable_wq, &irq->line[pin].work);
+
+	/* A timer fires one tick late. However slow the bus, the handlers get a turn first. */
+	queue_delayed_work(system_freezable_wq, &irq->work, max_t(long, next - jiffies - 1, 1));
 }
 
 /*

@@ -171,7 +171,7 @@ static void pca95xx_led_report_delays(struct pca95xx_led *led, struct pca95xx_ti
 	if (blink.wave && !READ_ONCE(led->chip->panel.in_step))
 		blink = pca95xx_wave_timing(led->chip->base_ns, blink.wave);
 	if (blink.wave && min(blink.on_ms, blink.off_ms) < PCA95XX_FLOOR_MS &&
-	    !(pca95xx_engine_forecast(led->chip->engine) & led->pins))
+	    pca95xx_engine_forecast(led->chip->engine) & led->pins)
 		floor = PCA95XX_FLOOR_MS;
 
 	led->on.reported = max(blink.on_ms, floor);

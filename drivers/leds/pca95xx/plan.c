@@ -203,21 +203,23 @@ static void pca95xx_place_blinks(struct pca95xx_draft *draft, unsigned long pins
  * victim, which may be a passing state. It goes on when a generator is free for
  * a while, or a dimmed heartbeat could put a swap off for ever.
  */
-static struct pca95xx_move pca95xx_renew_move(const struct pca95xx_plan *plan, u32 wave,
-					      u32 victim, u64 now)
+static struct pca95xx_move pca95xx_renew_move(const struct pca95xx_move *old,
+					      struct pca95xx_move move)
 {
 	for (unsigned int i = 0; i < PCA95XX_GENS; i++)
-		if (plan->moves[i].wave == wave && (!victim || plan->moves[i].victim == victim))
-			return plan->moves[i];
+		if (old[i].wave == move.wave && (!move.victim || old[i].victim == move.victim))
+			return old[i];
 
-	return (struct pca95xx_move){ now + PCA95XX_SETTLE_MS * NSEC_PER_MSEC, wave, victim };
+	return move;
 }
 
-static void pca95xx_place_waiting_blinks(struct pca95xx_draft *draft, struct pca95xx_plan *plan,
-					 u64 now)
+/* Make the @old moves that are due, and have new ones wait until @due. Returns the next's time. */
+static u64 pca95xx_move_blinks(struct pca95xx_draft *draft, struct pca95xx_move *old, u64 now,
+			       u64 due)
 {
 	struct pca95xx_move moves[PCA95XX_GENS] = {};
 	unsigned long pins = draft->wishes->leds;
+	u64 next = PCA95XX_NEVER;
 	unsigned int gen = 0;
 
 	for (unsigned int i = 0; i < PCA95XX_GENS; i++) {
@@ -233,16 +235,18 @@ static void pca95xx_place_waiting_blinks(struct pca95xx_draft *draft, struct pca
 		    (victim && !pca95xx_faster(draft->wishes->base_ns, wave, victim)))
 			break;
 
-		moves[i] = pca95xx_renew_move(plan, wave, victim, now);
+		moves[i] = pca95xx_renew_move(old, (struct pca95xx_move){ due, wave, victim });
 		if (now >= moves[i].due)
 			pca95xx_take_gen(draft, gen, wave, PCA95XX_BLINK);
 		else
-			plan->deadline = min(plan->deadline, moves[i].due);
+			next = min(next, moves[i].due);
 
 		pins &= ~pca95xx_wanted_by(draft, wave);
 	}
 
-	memcpy(plan->moves, moves, sizeof(moves));
+	memcpy(old, moves, sizeof(moves));
+
+	return next;
 }
 
 /* Pins cannot change places between the generators unseen, but the waves can. */
@@ -342,7 +346,6 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 	unsigned int pin;
 
 	pca95xx_levels_update(&plan->levels, wishes, now);
-	plan->deadline = plan->levels.deadline;
 
 	*target = (struct pca95xx_target){
 		.changed = changed,
@@ -360,7 +363,9 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 	pca95xx_keep_gens(&draft);
 	pca95xx_place_fixed(&draft);
 	pca95xx_place_blinks(&draft, afresh ? wishes->leds : changed);
-	pca95xx_place_waiting_blinks(&draft, plan, now);
+	plan->deadline = pca95xx_move_blinks(&draft, plan->moves, now,
+					     now + PCA95XX_SETTLE_MS * NSEC_PER_MSEC);
+	plan->deadline = min(plan->deadline, plan->levels.deadline);
 	if (afresh)
 		pca95xx_untangle(&draft);
 	target->at_risk = pca95xx_at_risk(&draft, plan);
@@ -373,20 +378,26 @@ void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes 
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_update);
 
 /*
- * The pins that will have a generator for their blink by day, once things have settled.
+ * The pins that will be emulated by day, once things have settled.
  * That needs no fit: it decides which dim levels get one, but not how many do.
  */
-unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes)
+unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes, struct pca95xx_image image)
 {
-	struct pca95xx_draft draft = { .wishes = wishes };
+	struct pca95xx_draft draft = { .wishes = wishes, .image = image };
+	struct pca95xx_move moves[PCA95XX_GENS] = {};
+	unsigned long pins = 0;
 
-	for (unsigned int pin = 0; pin < wishes->part->pins; pin++)
+	for (unsigned int pin = 0; pin < wishes->part->pins; pin++) {
 		pca95xx_want(&draft, pin, wishes->pin[pin].duty);
+		pins |= wishes->pin[pin].blink.on_ms && wishes->pin[pin].duty ? BIT(pin) : 0;
+	}
 
+	pca95xx_keep_gens(&draft);
 	pca95xx_place_fixed(&draft);
-	pca95xx_place_blinks(&draft, wishes->leds);
+	pca95xx_move_blinks(&draft, moves, 0, 0);
+	for (unsigned int gen = 0; gen < PCA95XX_GENS; gen++)
+		pins &= draft.fixed | ~pca95xx_wanted_by(&draft, draft.wave[gen]);
 
-	return ~draft.fixed & (pca95xx_wanted_by(&draft, draft.wave[0]) |
-			       pca95xx_wanted_by(&draft, draft.wave[1]));
+	return pins;
 }
 EXPORT_SYMBOL_IF_KUNIT(pca95xx_plan_forecast);

@@ -129,7 +129,8 @@ struct pca95xx_plan {
 
 void pca95xx_plan_update(struct pca95xx_plan *plan, const struct pca95xx_wishes *wishes,
 			 const struct pca95xx_image *shadow, u64 now);
-unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes);
+unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes,
+				    struct pca95xx_image image);
 
 /*
  * struct pca95xx_pace - when a chip's LEDs may next be written; zeroes are a valid start

@@ -69,23 +69,25 @@ static void pca95xx_examine(struct device *dev, const struct pca95xx_node *node,
 	const char *start = channel ? "default-intensity" : "default-brightness";
 	const char *not_own = channel ?: no_led;
 	const char *trigger = node->trigger ?: "";
+	const char *panic = strcmp(trigger, "panic") ? NULL : PCA95XX_NO_PANIC;
+	const char *no_trigger = *trigger ? NULL : "there is no default trigger";
+	const char *low = fwnode_property_present(fwnode, "active-low") ?
+			  "it is active-low too" : NULL;
 	const char *unable = "the chip cannot do that";
 	const struct { const char *property, *cause; } rules[] = {
 		{ "label", pca95xx_says(fwnode, "label", "") ? NULL : channel },
 		{ "function", channel ?: line },
-		{ "linux,default-trigger",
-		  not_own ?: strcmp(trigger, "panic") ? NULL : PCA95XX_NO_PANIC },
+		{ "linux,default-trigger", not_own ?: panic },
 		/* A pin without an LED is always kept and retained, so it may say so. */
 		{ "default-state",
 		  pca95xx_says(fwnode, "default-state", "keep") ? channel : not_own },
 		{ "retain-state-shutdown", channel },
 		{ "retain-state-suspended", channel },
-		{ "active-high", no_led ?: fwnode_property_present(fwnode, "active-low") ?
-					   "it is active-low too" : NULL },
+		{ "active-high", no_led ?: low },
 		{ "max-brightness", no_led },
 		{ "default-brightness", not_own ?: pca95xx_why_no_level(fwnode, trigger) },
 		{ "default-intensity", channel ? NULL : "it is not a color of a multi-led" },
-		{ "led-pattern", not_own ?: *trigger ? NULL : "there is no default trigger" },
+		{ "led-pattern", not_own ?: no_trigger },
 		{ "nxp,default-delay-on-ms", not_own ?: pca95xx_why_no_delay(fwnode, trigger) },
 		{ "nxp,default-delay-off-ms", not_own ?: pca95xx_why_no_delay(fwnode, trigger) },
 		{ "nxp,no-dimming", not_own },

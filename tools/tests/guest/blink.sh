@@ -154,6 +154,19 @@ floor() {
 }
 test_floor() { on_both_families floor; }
 
+# All three have one period, so those that came first keep their generators.
+test_floor_in_a_tie() {
+	plug pca9532
+	describe "$(leds 0 2)"
+	blink 2 5 15
+	blink 1 15 5
+	blink 0 10 10
+	put 1 delay_off 5
+	same "$(delays 0) $(delays 1) $(delays 2)" "20/20 15/5 5/15"
+	sleep 2.1
+	shows "* 15/5 5/15 *"
+}
+
 extreme_delays() {
 	local most=4294967295
 

@@ -235,6 +235,25 @@ chatter() {
 }
 test_chatter() { on_panels chatter; }
 
+# A read takes 36 ms, which is longer than the poll's period.
+test_a_slow_bus() {
+	local press
+
+	LISTENERS=
+	trap stop EXIT
+	plug pca9552
+	describe "$CONTROLLER"
+	: >/tmp/events
+	monitor 0
+	echo 1 >"$SIM/khz"
+	for press in $(seq 40); do
+		hold $((press % 2)) 0.06
+	done
+	sleep 0.3
+	same "$(wc -l </tmp/events)" 40
+	stop
+}
+
 # bytes_a_second LOW HIGH
 bytes_a_second() {
 	watch_chip

@@ -167,7 +167,8 @@ test_no_warning_for_a_near_miss() {
 	local entry
 
 	for entry in "pca9552 00 80 00 00 00 00 00 00" "pca9552 00 80 00 80 55 55 55 55" \
-		"pca9531 ff 80 ff 80 00 00" "pca9550 00 80 00 80 f5"; do
+		"pca9531 ff 80 ff 80 00 00" "pca9550 00 80 00 80 f5" \
+		"pca9551 00 80 00 80 50 55"; do
 		plug "${entry%% *}"
 		chip regs "${entry#* }"
 		two_leds "$PART"

@@ -168,3 +168,15 @@ test_bad_groups() {
 	logged 1 'multi-led@9: reg is missing'
 	logged 5 leds-pca95xx
 }
+
+test_a_black_blink_reports_the_times_that_it_will_have() {
+	plug pca9532
+	describe "$(rgb)"
+	color 0 0 0
+	echo timer >"$RGB/trigger"
+	echo 10 >"$RGB/delay_on"
+	echo 10 >"$RGB/delay_off"
+	color 255 0 0
+	shows "off off off 10/10 off off *"
+	same "$(cat "$RGB/delay_on" "$RGB/delay_off" | xargs)" "10 10"
+}

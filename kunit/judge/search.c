@@ -41,13 +41,14 @@ static void judge_tabulate(const struct judge *j, unsigned int pin)
 	}
 }
 
-/* The error of @pins beside two generators. */
-static u32 judge_sum(unsigned long pins, unsigned int a, unsigned int b)
+/* The error of @pins beside two generators. A call takes QEMU longer than the sum does. */
+static __always_inline u32 judge_sum(unsigned long pins, unsigned int a, unsigned int b)
 {
 	u32 sum = 0;
 
-	for_each_pin(pin, pins)
-		sum += min(judge_errors[a][pin], judge_errors[b][pin]);
+	for (unsigned int pin = 0; pins; pin++, pins >>= 1)
+		if (pins & 1)
+			sum += min(judge_errors[a][pin], judge_errors[b][pin]);
 
 	return sum;
 }

@@ -130,9 +130,11 @@ class Sandbox:
         return next((self.lower / "usr/lib/modules").iterdir()).name
 
     def run(self, script: str) -> str:
+        """What it starts ends with it. DKMS leaves a sleep on the pipe."""
         return run("nsenter", f"--target={self.pid}", "--user", "--mount",
                    "--net", "--preserve-credentials",
-                   "unshare", f"--root={self.inside}/root", "env", "-i",
+                   "unshare", "--pid", "--kill-child",
+                   f"--root={self.inside}/root", "env", "-i",
                    "PATH=/usr/local/bin:/usr/sbin:/usr/bin", "HOME=/tmp",
                    "DEBIAN_FRONTEND=noninteractive", "sh", "-ec", script)
 

@@ -76,7 +76,7 @@ kernel_at_least() {
 
 # Apply the overlay whose source is on standard input. This reverses the order of new nodes.
 overlay() {
-	{ echo '/dts-v1/; /plugin/;'; cat; } >/tmp/overlay.dts
+	echo '/dts-v1/; /plugin/; /include/ "-"' >/tmp/overlay.dts
 	dtc -q -o /tmp/overlay.dtbo /tmp/overlay.dts
 	overlay_blob /tmp/overlay.dtbo
 }

@@ -21,6 +21,10 @@ from rig.vm.leaks import SUSPECTED, leaks
 STRESSED = ("drivers/leds/pca95xx/leds-pca95xx.ko", "kunit/pca95xx-sim.ko",
             "kunit/pca95xx-overlay-loader.ko")
 
+# A quarter of a boot would go into files that no test reads.
+UNREAD = ("irq_sysfs_init,clk_debug_init,slab_sysfs_init,slab_late_init,"
+          "trace_eval_init,tracer_init_tracefs")
+
 
 @dataclass(frozen=True)
 class Result:
@@ -43,7 +47,7 @@ def test_guest(kernel: Kernel, name: str) -> Guest:
                  files={"harness.sh": ROOT / "tools/guest/harness.sh"},
                  qemu_args=pca9552(),
                  # Boot and kmemleak's scans take time for each page.
-                 boot_args=["mem=256M"])
+                 boot_args=["mem=256M", f"initcall_blacklist={UNREAD}"])
 
 
 def shell_cases(text: str) -> list[str]:

@@ -28,6 +28,10 @@ FASTER = ("CFLAGS_lockdep.o=-O3 -finline-limit=2000",
           "CFLAGS_trace_preemptirq.o=-w "
           "-Dreturn_address=__builtin_return_address")
 
+# The folder in which modules() builds, by a name that all checkouts share.
+# Before 6.13, kbuild puts its path into each command, and ccache would miss.
+ANY_FOLDER = "/proc/self/fd/9"
+
 
 @dataclass(frozen=True)
 class Arch:
@@ -263,9 +267,10 @@ class Kernel:
         debian.install({"ccache": "ccache"})
         # With a base, ccache hands kbuild the paths that our links lead to.
         base = "" if UNFIT.search(str(ROOT)) else BUILD
-        return [f"CC=ccache {self.arch.triplet}-gcc",
+        return [f"CC=ccache {self.arch.triplet}-gcc", f"M={ANY_FOLDER}",
                 f"CCACHE_DIR={CACHE}/ccache", "CCACHE_MAXSIZE=500M",
-                f"CCACHE_BASEDIR={base}", "CCACHE_NOHASHDIR=1"]
+                f"CCACHE_BASEDIR={base}", "CCACHE_NOHASHDIR=1",
+                "CCACHE_DEPEND=1"]
 
     def modules(self, *args: str, flavour: str = "test",
                 news: str = "") -> Path:
@@ -295,7 +300,8 @@ class Kernel:
             for link, file in links.items():
                 link.parent.mkdir(parents=True, exist_ok=True)
                 link.symlink_to(file)
-            output = run(*self.make("-s", f"M={folder}", "W=1", *args))
+            output = run("sh", "-c", '"$@" 9<"$0"', folder,
+                         *self.make("-s", f"M={folder}", "W=1", *args))
             if "warning:" in output.lower() or "error:" in output:
                 raise Error(f"warnings for Linux {self.name}:\n{output}")
             stamp.write_text(key)

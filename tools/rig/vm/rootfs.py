@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rig.host import Error, debian, fresh, run
-from rig.vm.kernel import Arch, Kernel
+from rig.vm.kernel import ANY_FOLDER, Arch, Kernel
 
 PACKAGES = ("busybox-static", "gpiod", "libgpiod3", "libc6", "libgcc-s1",
             "device-tree-compiler", "libfdt1", "libyaml-0-2")
@@ -41,7 +41,7 @@ def built(folder: Path) -> list[Path]:
     order = folder / "modules.order"
     if not order.exists():
         return sorted(folder.rglob("*.ko"))
-    return [(folder / line).with_suffix(".ko")
+    return [(folder / line.removeprefix(f"{ANY_FOLDER}/")).with_suffix(".ko")
             for line in order.read_text().split()]
 
 

@@ -19,7 +19,7 @@ WITH_EDGES = Kernel("6.12-irqchip", "6.12", ARM,
                     ("bare", "gpiolib", "irqchip"))
 NO_TRIGGERS = Kernel("6.12-no-triggers", "6.12", ARM,
                      ("common", "arm", "no-triggers"))
-EDGES = {"generic_handle_domain_irq_safe"}
+EDGES = {"generic_handle_irq_safe"}
 CROSS = f"ARCH={ARM.name}", f"CROSS_COMPILE={ARM.triplet}-"
 
 

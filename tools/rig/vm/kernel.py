@@ -293,6 +293,7 @@ class Kernel:
                 return folder
             if news:
                 say(news)
+            folder.mkdir(exist_ok=True)
             stamp.unlink(missing_ok=True)
             for link in list(folder.rglob("*")):
                 if link.is_symlink():

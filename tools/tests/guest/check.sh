@@ -9,7 +9,7 @@ without_lockdep
 VAGUE='/^$/d; s/^[0-9]-//; /generator|period/s/[0-9]+/N/g; s/shorter/longer/'
 
 uptime_cs() {
-	tr -d . </proc/uptime | cut -d' ' -f1
+	awk '{ printf "%.0f\n", 100 * $1 }' /proc/uptime
 }
 
 test_sixteen_leds_at_100_khz() {

@@ -69,7 +69,8 @@ test_deferred_probe() {
 	powered_chip "$(leds 0 0 'default-state = "on";')"
 	echo 1 >/sys/bus/i2c/drivers_autoprobe
 	echo vdd >$regulators/unbind
-	refused echo "$DEVICE" >/sys/bus/i2c/drivers_probe
+	# This fails only if fw_devlink still has its link, and defers before the driver can.
+	echo "$DEVICE" >/sys/bus/i2c/drivers_probe || :
 	same "$(cat "$SIM/low") $(count transfers)" "2 0"
 	like "$(cat "$DEBUG/devices_deferred")" "*$DEVICE*"
 

@@ -174,6 +174,10 @@ blink() {
 	put "$1" delay_off "$3"
 }
 
+uptime_cs() {
+	awk '{ printf "%.0f\n", 100 * $1 }' /proc/uptime
+}
+
 # The chip's gpiochip, for the gpiod tools.
 gpiochip() {
 	set -- "/sys/bus/i2c/devices/$DEVICE"/gpiochip*

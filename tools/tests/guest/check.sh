@@ -8,10 +8,6 @@ without_lockdep
 
 VAGUE='/^$/d; s/^[0-9]-//; /generator|period/s/[0-9]+/N/g; s/shorter/longer/'
 
-uptime_cs() {
-	awk '{ printf "%.0f\n", 100 * $1 }' /proc/uptime
-}
-
 test_sixteen_leds_at_100_khz() {
 	local start
 

@@ -29,14 +29,14 @@ test_every_flash_is_seen() { on_both_families every_flash_is_seen; }
 
 # The loop sleeps a little, since a busy guest is slow to emulate.
 test_a_loop_leaves_the_bus_alone() {
-	local left=500 seen
+	local left=500 start end
 
 	plug pca9552
 	describe "$(leds 0 1)"
 	blink 1 30 3000
 	led 0
 	watch_chip
-	read -r start _ </proc/uptime
+	start=$(uptime_cs)
 	while [ $((left -= 1)) -ge 0 ]; do
 		echo 255 >"$LED/brightness"
 		echo 0 >"$LED/brightness"
@@ -44,8 +44,8 @@ test_a_loop_leaves_the_bus_alone() {
 		sleep 0.002
 	done
 	shows "dim1 *"
-	read -r end _ </proc/uptime
-	within "$(count bytes)" 100 $((450 * (${end%.*}${end#*.} - ${start%.*}${start#*.}) / 100))
+	end=$(uptime_cs)
+	within "$(count bytes)" 100 $((450 * (end - start) / 100))
 }
 
 # A line does not wait for a flash, and does not end it.

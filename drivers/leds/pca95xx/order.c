@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * From one register image to another, in writes that disturb no bystander.
+ * From one register image to another, disturbing no bystander unless borrowers swap.
  *
  * Each byte takes effect as it arrives, and a write may break off after any of
  * them. So pins leave a generator before it changes, and join it afterwards.
- * The second comes free, because the generators' registers precede the
- * selectors. The first takes a write of its own.
+ * Joining comes free, because the generators' registers precede the selectors.
+ * Leaving takes a write of its own.
  *
  * The chip may have lost power since the last write, which leaves its
  * generators at half duty. So a write that connects an LED with a limit to a
  * generator sets that generator too. A color's channels change in one write, and
- * so do edges that fall together, if the adapter can do that.
+ * so do blink edges that fall together, if the adapter can do that.
  */
 
 #include <linux/bitmap.h>
@@ -123,7 +123,7 @@ bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_im
 			struct pca95xx_write *write)
 {
 	unsigned long pins = pca95xx_in_the_way(part, shadow, target);
-	unsigned long due = target->rewrite, gens;
+	unsigned long dirty = target->rewrite, gens;
 	unsigned int first, last;
 	bool one_write = false;
 
@@ -134,17 +134,17 @@ bool pca95xx_next_write(const struct pca95xx_part *part, const struct pca95xx_im
 
 	for (unsigned int reg = 0; reg < PCA95XX_MAX_REGS; reg++)
 		if (write->image.reg[reg] != shadow->reg[reg])
-			due |= BIT(reg);
-	if (!due)
+			dirty |= BIT(reg);
+	if (!dirty)
 		return false;
 
-	first = __ffs(due);
-	last = bursts ? __fls(due) : first;
-	if (bursts && !one_write && !pca95xx_relies_on(part, target, &write->image, due)) {
-		/* Edges that fall together go out together, and that never costs more. */
+	first = __ffs(dirty);
+	last = bursts ? __fls(dirty) : first;
+	if (bursts && !one_write && !pca95xx_relies_on(part, target, &write->image, dirty)) {
+		/* Blink edges that fall together go out together, which never costs more. */
 		last = first;
-		for (unsigned int reg = first + 1; due >> reg; reg++)
-			if (due & BIT(reg) &&
+		for (unsigned int reg = first + 1; dirty >> reg; reg++)
+			if (dirty & BIT(reg) &&
 			    (reg - last <= PCA95XX_WRITE_OVERHEAD || last >= PCA95XX_LS(0)))
 				last = reg;
 	}

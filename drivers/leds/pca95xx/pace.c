@@ -16,7 +16,7 @@
 
 /* 380 bytes a second, and a few at once. With the read-back, that is under 450. */
 #define PCA95XX_BYTE_NS		(NSEC_PER_SEC / 380)
-#define PCA95XX_BURST_NS	(80ULL * NSEC_PER_MSEC)
+#define PCA95XX_CREDIT_NS	(80ULL * NSEC_PER_MSEC)
 
 /* Rather than be 50 ms late, requests may take 1,050, and more at once. That is under 1,200. */
 #define PCA95XX_WAIT_NS		(44U * NSEC_PER_MSEC)
@@ -75,7 +75,7 @@ void pca95xx_pace_sent(struct pca95xx_pace *pace, const struct pca95xx_wishes *w
 		       unsigned int bytes, u64 start, u64 now)
 {
 	unsigned long lit = pca95xx_lit_leds(wishes), pins = lit & ~pace->lit & wishes->flashed;
-	u64 saved = start - min(start, PCA95XX_BURST_NS);
+	u64 saved = start - min(start, PCA95XX_CREDIT_NS);
 	unsigned int pin;
 
 	for_each_set_bit(pin, &pins, PCA95XX_MAX_PINS)
@@ -85,7 +85,7 @@ void pca95xx_pace_sent(struct pca95xx_pace *pace, const struct pca95xx_wishes *w
 	if (!bytes)
 		return;
 
-	/* A quiet time gives credit for a burst. What was sent in a rush is not made up for. */
+	/* A quiet time earns credit. What was sent in a rush is not made up for. */
 	pace->free_at = clamp(pace->free_at, saved, start) + mul_u32_u32(bytes, PCA95XX_BYTE_NS);
 	pace->rush_at = clamp(pace->rush_at, saved, start) + mul_u32_u32(bytes, PCA95XX_RUSH_NS);
 	pace->sent_at = start;

@@ -85,7 +85,7 @@ struct pca95xx_target {
 
 /*
  * struct pca95xx_write - one transfer
- * @image: the registers afterwards
+ * @image: where its values come from
  * @first: the index of the first to write
  * @count: how many
  * @relies_on: the generators that it connects a capped pin to, and does not set

@@ -18,7 +18,7 @@
 #define STEPS		1500
 
 enum kind {
-	THREADED,	/* reads the level in its handler, as gpiomon has gpiolib do */
+	THREADED,	/* reads the value in its handler, as gpiomon has gpiolib do */
 	DEBOUNCED,	/* reads it later, as gpio-keys does */
 	FALLING,	/* only counts */
 	KINDS
@@ -44,7 +44,7 @@ static struct gpiod_lookup_table lookup = {
  * @line: the pin
  * @irq: its interrupt
  * @debounce: the wait of a DEBOUNCED one
- * @level: what the listener last made of it
+ * @value: what the listener last made of it
  * @events: how often that changed, or the interrupts of a FALLING one
  * @repeats: the edges that went nowhere
  * @presses: how often it really went down
@@ -54,7 +54,7 @@ struct button {
 	struct gpio_desc *line;
 	int irq;
 	struct delayed_work debounce;
-	int level;
+	int value;
 	unsigned int events;
 	unsigned int repeats;
 	unsigned int presses;
@@ -66,15 +66,15 @@ static struct sim_slot *slot;
 static struct i2c_client *client;
 static struct button buttons[KINDS];
 
-/* Like gpiolib's, this takes an error for a high level. */
+/* Like gpiolib's, this takes an error for a high value. */
 static irqreturn_t on_edge(int irq, void *data)
 {
 	struct button *button = data;
-	int level = !!gpiod_get_value_cansleep(button->line);
+	int value = !!gpiod_get_value_cansleep(button->line);
 
-	button->repeats += level == button->level;
+	button->repeats += value == button->value;
 	button->events++;
-	button->level = level;
+	button->value = value;
 
 	return IRQ_HANDLED;
 }
@@ -90,11 +90,11 @@ static irqreturn_t on_bounce(int irq, void *data)
 static void after_bounce(struct work_struct *work)
 {
 	struct button *button = container_of(work, struct button, debounce.work);
-	int level = gpiod_get_value_cansleep(button->line);
+	int value = gpiod_get_value_cansleep(button->line);
 
-	if (level >= 0 && level != button->level) {
+	if (value >= 0 && value != button->value) {
 		button->events++;
-		button->level = level;
+		button->value = value;
 	}
 }
 
@@ -114,7 +114,7 @@ static void listen(struct kunit *test, enum kind kind, irq_handler_t handler, ir
 
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, line);
 	button->line = line;
-	button->level = 1;
+	button->value = 1;
 	INIT_DELAYED_WORK(&button->debounce, after_bounce);
 
 	irq = gpiod_to_irq(line);
@@ -163,33 +163,33 @@ static void resume(void)
 struct reading {
 	struct work_struct work;
 	struct gpio_desc *line;
-	int level;
+	int value;
 };
 
 static void read_line(struct work_struct *work)
 {
 	struct reading *reading = container_of(work, struct reading, work);
 
-	reading->level = gpiod_get_value_cansleep(reading->line);
+	reading->value = gpiod_get_value_cansleep(reading->line);
 }
 
 /* From the test's own kernel thread, from a work item, or as an array, as user space does. */
 static int read_button(enum kind kind, unsigned int how)
 {
 	struct reading reading = { .line = buttons[kind].line };
-	unsigned long level = 0;
+	unsigned long value = 0;
 
 	if (how == 0)
 		return gpiod_get_value_cansleep(reading.line);
 	if (how == 1)
-		return gpiod_get_array_value_cansleep(1, &reading.line, NULL, &level) ?: level;
+		return gpiod_get_array_value_cansleep(1, &reading.line, NULL, &value) ?: value;
 
 	INIT_WORK_ONSTACK(&reading.work, read_line);
 	schedule_work(&reading.work);
 	flush_work(&reading.work);
 	destroy_work_on_stack(&reading.work);
 
-	return reading.level;
+	return reading.value;
 }
 
 static void a_read_swallows_no_edge(struct kunit *test)
@@ -241,7 +241,7 @@ static void a_pulse_that_only_a_read_saw(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, buttons[THREADED].repeats, 0);
 }
 
-static void no_stale_level_from_a_chip_that_has_gone(struct kunit *test)
+static void no_stale_value_from_a_chip_that_has_gone(struct kunit *test)
 {
 	listen(test, FALLING, on_press, NULL);
 
@@ -310,6 +310,25 @@ static void a_late_handler_gets_its_edge(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, button->repeats, 0);
 }
 
+/* Somebody else reads the line during the debounce, and the listener's own read fails. */
+static void another_reader_leaves_no_key_stuck(struct kunit *test)
+{
+	struct button *button = &buttons[DEBOUNCED];
+
+	listen(test, DEBOUNCED, on_bounce, NULL);
+	toggle(DEBOUNCED);
+	for (unsigned int ms = 0; ms < POLL_MS && !delayed_work_pending(&button->debounce); ms++)
+		fsleep(USEC_PER_MSEC);
+	KUNIT_EXPECT_EQ(test, read_button(DEBOUNCED, 0), 0);
+
+	fail_transfers(SIM_NAK, UINT_MAX);
+	msleep(2 * DEBOUNCE_MS);
+	KUNIT_EXPECT_EQ(test, button->value, 1);
+	fail_transfers(SIM_NAK, 0);
+	msleep(30 * POLL_MS);
+	KUNIT_EXPECT_EQ(test, button->value, 0);
+}
+
 /* With a bus that works, wait for the driver's pause to end, and then for the listeners. */
 static void check_listeners(struct kunit *test, unsigned int step)
 {
@@ -329,7 +348,7 @@ static void check_listeners(struct kunit *test, unsigned int step)
 				    "step %u, listener %u", step, kind);
 		KUNIT_ASSERT_EQ_MSG(test, button->repeats, 0, "step %u", step);
 		if (kind != FALLING)
-			KUNIT_ASSERT_EQ_MSG(test, button->level, !is_down(kind),
+			KUNIT_ASSERT_EQ_MSG(test, button->value, !is_down(kind),
 					    "step %u, listener %u", step, kind);
 		else if (is_down(kind))
 			KUNIT_ASSERT_GE_MSG(test, button->events, button->due, "step %u", step);
@@ -355,11 +374,7 @@ static void random_presses(struct kunit *test)
 		if (what < 6) {
 			toggle(kind);
 		} else if (what < 9) {
-			int level = read_button(kind, more % 3);
-
-			/* gpio-keys reports what it reads at resume, too. */
-			if (kind == DEBOUNCED && level >= 0)
-				buttons[kind].level = level;
+			read_button(kind, more % 3);
 		} else if (what == 9) {
 			fail_transfers(more % SIM_FAULT_KINDS, 1 + more / 8 % 6);
 		} else if (what == 10) {
@@ -462,9 +477,10 @@ static struct kunit_case lines_cases[] = {
 	KUNIT_CASE(a_read_swallows_no_edge),
 	KUNIT_CASE(no_edge_is_kept_for_the_next_listener),
 	KUNIT_CASE(a_pulse_that_only_a_read_saw),
-	KUNIT_CASE(no_stale_level_from_a_chip_that_has_gone),
+	KUNIT_CASE(no_stale_value_from_a_chip_that_has_gone),
 	KUNIT_CASE(a_handler_can_wait_for_its_pin),
 	KUNIT_CASE(a_late_handler_gets_its_edge),
+	KUNIT_CASE(another_reader_leaves_no_key_stuck),
 	KUNIT_CASE(random_presses),
 	KUNIT_CASE(a_write_during_suspend_is_tried_three_times),
 	KUNIT_CASE(a_retried_write_makes_one_edge),

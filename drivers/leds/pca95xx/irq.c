@@ -65,8 +65,8 @@ struct pca95xx_line {
  * @reported: and as their listeners know them
  * @pending: those that a reading has found to differ from @reported
  * @in_progress: the lines whose handlers are running
- * @unread: the lines whose listeners have yet to read which edge they had
- * @resend: those whose listeners tried and failed, and are to get the edge again
+ * @unread: the lines whose handlers have not read which edge they had: any later read may
+ * @resend: those of them whose read failed, and that are to get the edge again
  */
 struct pca95xx_irq {
 	struct pca95xx *chip;
@@ -182,7 +182,7 @@ int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long 
 
 	guard(mutex)(&irq->lock);
 	unread = irq->unread & pins;
-	irq->unread &= ~pins;
+	irq->unread &= ~(pins & irq->in_progress);
 	*high = irq->reported & pins;
 	if (!(pins & ~irq->in_progress) &&
 	    (unread || time_before(jiffies, irq->line[__ffs(pins)].latched_until)))

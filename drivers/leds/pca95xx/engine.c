@@ -114,14 +114,15 @@ struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned 
 	return wish;
 }
 
-unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine)
+unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine, unsigned long changed)
 {
 	struct pca95xx_wishes wishes;
 
 	scoped_guard(spinlock_irqsave, &engine->lock)
 		wishes = engine->wishes;
 
-	/* The registers only break a tie, so it does no harm if they are just being written. */
+	/* The worker may have taken the change and not yet written it. That only breaks a tie. */
+	wishes.changed |= changed;
 	return pca95xx_plan_forecast(&wishes, data_race(engine->shadow));
 }
 

@@ -29,7 +29,7 @@ void pca95xx_engine_request(struct pca95xx_engine *engine, const struct pca95xx_
 void pca95xx_engine_wake(struct pca95xx_engine *engine);
 struct pca95xx_wish pca95xx_engine_wish(struct pca95xx_engine *engine, unsigned long pins);
 void pca95xx_engine_set_panel(struct pca95xx_engine *engine, struct pca95xx_panel panel);
-unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine);
+unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine, unsigned long changed);
 
 /* These sleep. */
 struct pca95xx_engine *devm_pca95xx_engine_create(struct i2c_client *client,

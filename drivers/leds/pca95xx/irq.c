@@ -12,6 +12,7 @@
 #include <linux/irq.h>
 #include <linux/irqdomain.h>
 #include <linux/moduleparam.h>
+#include <linux/sched.h>
 #include <linux/workqueue.h>
 
 #include "compat.h"
@@ -117,7 +118,7 @@ static bool pca95xx_irq_next(struct pca95xx_irq *irq, unsigned int pin, u32 type
 
 	guard(mutex)(&irq->lock);
 	irq->reported ^= irq->pending & line;
-	due = irq->resend & line;
+	due = type ? irq->resend & line : 0;
 	if (type & (irq->reported & line ? IRQ_TYPE_EDGE_RISING : IRQ_TYPE_EDGE_FALLING))
 		due |= irq->pending & line;
 	irq->pending &= ~line;
@@ -172,8 +173,8 @@ static void pca95xx_irq_poll(struct work_struct *work)
  * A consumer reads lines. One that listens for both edges does so to learn which
  * it had. While its handler runs, it gets the value that made the edge: the pin
  * may be bouncing, and gpiolib would take an error for a rising edge. Later, as
- * after a debounce, it gets the pin's; or the error, and the interrupt again
- * once the bus is back.
+ * after a debounce, it gets the pin's, or the error. A program can try again, but
+ * a worker will not, so it gets the interrupt again once the bus is back.
  */
 int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long *high)
 {
@@ -189,7 +190,7 @@ int pca95xx_irq_read(struct pca95xx_irq *irq, unsigned long pins, unsigned long 
 		return 0;
 
 	ret = pca95xx_irq_sense(irq, pins, false);
-	if (ret)
+	if (ret && current->flags & PF_KTHREAD)
 		irq->resend |= unread;
 	*high = irq->high & pins;
 

@@ -166,13 +166,14 @@ static struct pca95xx_timing pca95xx_led_timing(struct pca95xx_led *led, u32 on,
 static void pca95xx_led_report_delays(struct pca95xx_led *led, struct pca95xx_timing blink,
 				      unsigned long *delay_on, unsigned long *delay_off)
 {
-	u32 floor = 0;
+	u32 floor = blink.wave ? PCA95XX_FLOOR_MS : 0;
 
-	if (blink.wave && !READ_ONCE(led->chip->panel.in_step))
+	if (blink.wave && !READ_ONCE(led->chip->panel.in_step)) {
 		blink = pca95xx_wave_timing(led->chip->base_ns, blink.wave);
-	if (blink.wave && min(blink.on_ms, blink.off_ms) < PCA95XX_FLOOR_MS &&
-	    pca95xx_engine_forecast(led->chip->engine) & led->pins)
-		floor = PCA95XX_FLOOR_MS;
+		if (min(blink.on_ms, blink.off_ms) < floor &&
+		    !(pca95xx_engine_forecast(led->chip->engine, led->pins) & led->pins))
+			floor = 0;
+	}
 
 	led->on.reported = max(blink.on_ms, floor);
 	led->off.reported = max(blink.off_ms, floor);

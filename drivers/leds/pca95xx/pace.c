@@ -8,7 +8,6 @@
  */
 
 #include <linux/bitmap.h>
-#include <linux/math64.h>
 #include <linux/time64.h>
 
 #include "compat.h"

@@ -394,6 +394,7 @@ unsigned long pca95xx_plan_forecast(const struct pca95xx_wishes *wishes, struct 
 
 	pca95xx_keep_gens(&draft);
 	pca95xx_place_fixed(&draft);
+	pca95xx_place_blinks(&draft, wishes->changed);
 	pca95xx_move_blinks(&draft, moves, 0, 0);
 	for (unsigned int gen = 0; gen < PCA95XX_GENS; gen++)
 		pins &= draft.fixed | ~pca95xx_wanted_by(&draft, draft.wave[gen]);

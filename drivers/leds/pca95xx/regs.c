@@ -6,7 +6,6 @@
  * allocates a buffer for each.
  */
 
-#include <linux/bitops.h>
 #include <linux/i2c.h>
 #include <linux/string.h>
 

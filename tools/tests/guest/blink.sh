@@ -165,6 +165,12 @@ test_floor_in_a_tie() {
 	same "$(delays 0) $(delays 1) $(delays 2)" "20/20 15/5 5/15"
 	sleep 2.1
 	shows "* 15/5 5/15 *"
+
+	# A generator that a pin frees by its own change stays with that pin.
+	put 1 delay_on 14
+	same "$(delays 1)" "15/5"
+	sleep 2.1
+	shows "* 15/5 5/15 *"
 }
 
 extreme_delays() {

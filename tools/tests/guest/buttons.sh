@@ -367,6 +367,22 @@ dead_chip() {
 }
 test_dead_chip() { on_panels dead_chip; }
 
+# A program that waits on a line in sysfs reads it after the handler has returned.
+test_a_failed_read_in_sysfs_is_no_edge() {
+	plug pca9552
+	describe "$CONTROLLER"
+	export_line 3
+	echo both >"$line/edge"
+	hold 8 0.2
+	same "$(cat "$line/value")" 0
+	chip nak 0 0 1000
+	same "$(cat "$line/value" 2>/dev/null || echo failed)" failed
+	chip nak 0 0 0
+	sleep 1
+	same "$(awk '/pca95xx/ { print $2 }' /proc/interrupts)" 1
+	unexport_line
+}
+
 a_transfer_ends_the_pause() {
 	local proof
 

@@ -180,3 +180,14 @@ test_a_black_blink_reports_the_times_that_it_will_have() {
 	shows "off off off 10/10 off off *"
 	same "$(cat "$RGB/delay_on" "$RGB/delay_off" | xargs)" "10 10"
 }
+
+test_a_black_blink_in_step_reports_the_floor() {
+	plug pca9532
+	describe "$(rgb)"
+	echo 1 >"$RGB/device/blink_in_step"
+	color 0 0 0
+	echo timer >"$RGB/trigger"
+	echo 10 >"$RGB/delay_on"
+	echo 10 >"$RGB/delay_off"
+	same "$(cat "$RGB/delay_on" "$RGB/delay_off" | xargs)" "20 20"
+}

@@ -12,6 +12,10 @@ from rig.vm.kernel import SANITIZED
 CHECKERS = ("KASAN", "UBSAN", "PROVE_LOCKING", "DEBUG_OBJECTS",
             "DEBUG_KMEMLEAK")
 
+# Not the KUnit suites, which take long to build with sanitizers.
+MODULES = ("drivers/leds/pca95xx/leds-pca95xx.ko", "kunit/pca95xx-sim.ko",
+           "kunit/pca95xx-overlay-loader.ko")
+
 # gpiolib's labels of a line and of its interrupt are lost if the chip goes
 # while the line is held.
 LOST_LABELS = {"make_irq_label", "desc_set_label"}
@@ -26,7 +30,7 @@ def main() -> None:
         if not re.fullmatch(r"[1-9]\d{0,8}", value):
             raise Error(f"{name}={value} is not a number from 1 to 999999999")
 
-    guest = suites.test_guest(SANITIZED, "stress")
+    guest = suites.test_guest(SANITIZED, "stress", *MODULES)
     config = (SANITIZED.out / ".config").read_text()
     for checker in CHECKERS:
         if f"CONFIG_{checker}=y" not in config:

@@ -55,8 +55,10 @@ def watch(qemu: "subprocess.Popen[str]", seconds: float,
     waited = 0.0
     while not ended.wait(deadline + waited - time.monotonic() + 0.1):
         with contextlib.suppress(OSError):
-            waited = sum(int(file.read_text().split()[1]) for file in Path(
-                f"/proc/{qemu.pid}/task").glob("*/schedstat")) / 1e9
+            waits = [int(file.read_text().split()[1]) / 1e9 for file in Path(
+                f"/proc/{qemu.pid}/task").glob("*/schedstat")]
+            # Threads wait at once, so their sum could outrun the clock.
+            waited = max(waits, default=0)
         if time.monotonic() > deadline + waited:
             ended.set()
             qemu.kill()

@@ -304,6 +304,9 @@ class Kernel:
             output = run("sh", "-c", '"$@" 9<"$0"', folder,
                          *self.make("-s", f"M={folder}", "W=1", *args))
             if "warning:" in output.lower() or "error:" in output:
+                # Or the next run would compile nothing, and pass.
+                for built in folder.rglob("*.o"):
+                    built.unlink()
                 raise Error(f"warnings for Linux {self.name}:\n{output}")
             stamp.write_text(key)
         return folder

@@ -14,12 +14,8 @@ from typing import Any
 
 from rig.host import BUILD, ROOT
 from rig.vm.guest import SPLAT, Guest, excerpt, pca9552
-from rig.vm.kernel import SANITIZED, Kernel, source
+from rig.vm.kernel import Kernel, source
 from rig.vm.leaks import SUSPECTED, leaks
-
-# The KUnit suites take long to build with sanitizers, and do not run there.
-STRESSED = ("drivers/leds/pca95xx/leds-pca95xx.ko", "kunit/pca95xx-sim.ko",
-            "kunit/pca95xx-overlay-loader.ko")
 
 # A quarter of a boot would go into files that no test reads.
 UNREAD = ("irq_sysfs_init,clk_debug_init,slab_sysfs_init,slab_late_init,"
@@ -33,15 +29,14 @@ class Result:
 
 
 @functools.cache
-def test_modules(kernel: Kernel) -> Path:
+def test_modules(kernel: Kernel, *only: str) -> Path:
     kernel.build()
-    return kernel.modules("PCA95XX_TESTS=m", *kernel.cached_compiler(),
-                          *(STRESSED if kernel == SANITIZED else ()))
+    return kernel.modules("PCA95XX_TESTS=m", *kernel.cached_compiler(), *only)
 
 
-def test_guest(kernel: Kernel, name: str) -> Guest:
+def test_guest(kernel: Kernel, name: str, *only: str) -> Guest:
     """A Pi with QEMU's PCA9552 on i2c1, simulated buses, and /harness.sh."""
-    return Guest(kernel, test_modules(kernel),
+    return Guest(kernel, test_modules(kernel, *only),
                  BUILD / kernel.name / "runs" / name,
                  overlays=[ROOT / "tools/guest/sim.dtso"],
                  files={"harness.sh": ROOT / "tools/guest/harness.sh"},

@@ -2,14 +2,17 @@
 """make test chooses the right tests, and passes nothing that did not pass."""
 
 import shutil
+import signal
 import subprocess
 import sys
+import threading
 from types import SimpleNamespace
 
 import pytest
 
-from rig.host import ENV, ROOT
+from rig.host import ENV, ROOT, Error
 from rig.vm import suites
+from rig.vm.guest import watch
 from rig.vm.kernel import DEFAULT
 
 SAMPLE = """
@@ -32,6 +35,15 @@ def test_skipped(): pytest.skip()
 @pytest.mark.xfail
 def test_excused(): assert False
 def test_broken(no_such_fixture): pass
+"""
+
+# Three threads on one core. hashlib lets go of Python's lock.
+SPINNER = """
+import hashlib, os, threading
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+for _ in range(3):
+    threading.Thread(target=hashlib.pbkdf2_hmac,
+                     args=("sha256", b"", b"", 2**31 - 1)).start()
 """
 
 
@@ -117,3 +129,28 @@ def test_verdict_on_a_kunit_suite(tmp_path, old, new, failed):
         SimpleNamespace(folder=tmp_path, kernel=DEFAULT), log)
     assert {each.name for each in results} == {"plain", "many"}
     assert {each.name for each in results if each.failure} == failed
+
+
+def test_a_guest_that_spins_on_several_threads_is_killed():
+    spinner = subprocess.Popen([sys.executable, "-c", SPINNER])
+    ended = threading.Event()
+    threading.Thread(target=watch, args=(spinner, 0.5, ended)).start()
+    try:
+        assert spinner.wait(120) == -signal.SIGKILL
+    finally:
+        ended.set()
+        spinner.kill()
+
+
+@pytest.mark.enough("6.12")
+def test_a_warning_fails_every_build(kernel, tmp_path, monkeypatch):
+    (tmp_path / "drivers").mkdir()
+    (tmp_path / "Kbuild").write_text("obj-m := drivers/sample.o\n")
+    (tmp_path / "drivers/sample.c").write_text(
+        '#include <linux/module.h>\nstatic int spare;\n'
+        'MODULE_LICENSE("GPL");\nMODULE_DESCRIPTION("Sample");\n')
+    monkeypatch.setattr("rig.vm.kernel.ROOT", tmp_path)
+    monkeypatch.setattr("rig.vm.kernel.BUILD", tmp_path / "build")
+    for _ in range(2):
+        with pytest.raises(Error, match="spare"):
+            kernel.modules()

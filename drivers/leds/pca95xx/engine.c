@@ -121,8 +121,8 @@ unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine, unsigned lo
 	scoped_guard(spinlock_irqsave, &engine->lock)
 		wishes = engine->wishes;
 
-	/* The worker may have taken the change and not yet written it. That only breaks a tie. */
 	wishes.changed |= changed;
+	/* The worker may have taken the change and not yet written it. That only breaks a tie. */
 	return pca95xx_plan_forecast(&wishes, data_race(engine->shadow));
 }
 

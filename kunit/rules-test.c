@@ -249,6 +249,24 @@ static void the_floor_is_foreseen(struct kunit *test)
 	KUNIT_EXPECT_LE(test, j->writes, 204);
 }
 
+/* blink_set() may report its delays before the worker has made a plan. */
+static void a_changed_blink_is_foreseen_to_keep_its_generator(struct kunit *test)
+{
+	struct judge *j = judge_board(test, 0);
+
+	blink(j, 2, 125, 375);
+	blink(j, 1, 375, 125);
+	blink(j, 0, 250, 250);
+	judge_ask(j, (struct judge_entry){
+		.pins = BIT(1), .level = { 255 }, .on_ms = 400, .off_ms = 100
+	});
+	KUNIT_EXPECT_EQ(test, forecast(j), BIT(0));
+
+	judge_sync(j);
+	judge_settle(j);
+	KUNIT_EXPECT_EQ(test, offloaded(j), BIT(1) | BIT(2));
+}
+
 /* There is no later plan to wait for. The two fastest blinks go on, and the third is lit. */
 static void at_rest_blinks_take_the_freed_generators(struct kunit *test)
 {
@@ -288,6 +306,7 @@ static struct kunit_case rules_cases[] = {
 	KUNIT_CASE_PARAM(three_channels_meet, family_gen_params),
 	KUNIT_CASE_PARAM(an_unchanged_channel_moves_with_the_others, family_gen_params),
 	KUNIT_CASE_PARAM(the_floor_is_foreseen, family_gen_params),
+	KUNIT_CASE_PARAM(a_changed_blink_is_foreseen_to_keep_its_generator, family_gen_params),
 	KUNIT_CASE_PARAM(at_rest_blinks_take_the_freed_generators, family_gen_params),
 	{ }
 };

@@ -122,7 +122,7 @@ unsigned long pca95xx_engine_forecast(struct pca95xx_engine *engine, unsigned lo
 		wishes = engine->wishes;
 
 	wishes.changed |= changed;
-	/* The worker may have taken the change and not yet written it. That only breaks a tie. */
+	/* The worker may have taken @changed, or be writing the shadow: that only breaks a tie. */
 	return pca95xx_plan_forecast(&wishes, data_race(engine->shadow));
 }
 
